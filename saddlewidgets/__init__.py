@@ -1,0 +1,1 @@
+"""Explore solution landscapes: critical points, their indices and how they connect."""

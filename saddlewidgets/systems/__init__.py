@@ -1,0 +1,1 @@
+"""What is searched: energies, gradients and vector fields."""
