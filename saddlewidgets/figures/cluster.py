@@ -1,0 +1,127 @@
+"""A ball-and-stick picture of a cluster, with the arrows of a mode."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw
+from scipy.spatial import KDTree
+
+from saddlewidgets.figures.arrays import Array
+from saddlewidgets.figures.images import color_ramp, png_bytes
+from saddlewidgets.figures.palette import index_style, theme
+from saddlewidgets.figures.projections import oblique
+
+_ELEMENT_COLORS = {1: "#E8E8E8", 6: "#606060", 7: "#3F63D8", 8: "#D9382B", 16: "#E3C530"}
+_BALL_COLOR = "#6C9BC9"
+_ARROW_COLOR = "#D55E00"
+_BOND_REACH = 1.25
+_OVERSAMPLE = 2
+
+
+def bonds(positions: Array) -> tuple[list[tuple[int, int]], float]:
+    """The pairs of atoms that are near neighbours, and the typical distance between such."""
+    if len(positions) < 2:
+        return [], 1.0
+    tree = KDTree(positions)
+    nearest = tree.query(positions, k=2)[0][:, 1]
+    typical = float(np.median(nearest)) or 1.0
+    reach = _BOND_REACH * min(float(nearest.max()), 1.5 * typical)
+    return sorted(tree.query_pairs(reach)), typical
+
+
+def cluster_image(
+    x: ArrayLike,
+    dim: int = 3,
+    mode: ArrayLike | None = None,
+    numbers: Sequence[int] | None = None,
+    dark: bool = False,
+    pixels: int = 256,
+    turn: float = 0.0,
+) -> Image.Image:
+    """Atoms at `x` (flat, `dim` coordinates each) on a clear square, turned by `turn` degrees."""
+    positions = _in_space(x, dim)
+    positions -= positions.mean(axis=0)
+    pairs, spacing = bonds(positions)
+    camera = _camera(positions, dim, turn)
+    seen = positions @ camera
+    side = _OVERSAMPLE * pixels
+    border = (0.35 if mode is None else 0.7) * spacing
+    scale = side / 2 / (np.abs(seen[:, :2]).max() + border)
+    places = side / 2 + scale * seen[:, :2] * [1, -1]
+    radius, depth = 0.24 * spacing * scale, seen[:, 2]
+
+    image = Image.new("RGBA", (side, side))
+    pen = ImageDraw.Draw(image)
+    colors = _atom_colors(numbers, len(positions))
+    drawn_with: dict[int, list[int]] = {}
+    for pair in pairs:
+        far, near = sorted(pair, key=lambda atom: depth[atom])
+        drawn_with.setdefault(far, []).append(near)
+    for atom in map(int, np.argsort(depth, kind="stable")):
+        _ball(pen, places[atom], radius, colors[atom])
+        for other in drawn_with.get(atom, ()):
+            start = places[atom] + 0.2 * (places[other] - places[atom])
+            pen.line([*start, *places[other]], theme(dark).muted, max(1, round(radius / 4)))
+    if mode is not None:
+        moves = _in_space(mode, dim) @ camera
+        moves *= 0.65 * spacing * scale / (np.linalg.norm(moves, axis=1).max() or 1.0)
+        for place, move in zip(places, moves[:, :2] * [1, -1], strict=True):
+            _arrow(pen, place, move, max(2.0, radius / 5))
+    return image.reduce(_OVERSAMPLE)
+
+
+def cluster_png(
+    x: ArrayLike,
+    dim: int = 3,
+    mode: ArrayLike | None = None,
+    numbers: Sequence[int] | None = None,
+    dark: bool = False,
+    pixels: int = 256,
+    turn: float = 0.0,
+) -> bytes:
+    """`cluster_image` as a PNG file."""
+    return png_bytes(cluster_image(x, dim, mode, numbers, dark, pixels, turn))
+
+
+def _in_space(x: ArrayLike, dim: int) -> Array:
+    rows = np.asarray(x, dtype=float).reshape(-1, dim)[:, :3]
+    return np.pad(rows, ((0, 0), (0, 3 - rows.shape[1])))
+
+
+def _camera(positions: Array, dim: int, turn: float) -> Array:
+    """Columns: right, up, towards the viewer. It looks at the broad side, a little askew."""
+    if dim < 3:
+        return np.eye(3)
+    axes = np.linalg.eigh(positions.T @ positions)[1][:, [2, 0, 1]]
+    axes[:, 1] *= np.sign(np.linalg.det(axes))
+    cos, sin = np.cos(np.radians(turn)), np.sin(np.radians(turn))
+    spin = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    right, up = oblique(3).basis.T
+    return axes @ spin @ np.column_stack([right, up, np.cross(right, up)])
+
+
+def _atom_colors(numbers: Sequence[int] | None, count: int) -> list[str]:
+    if numbers is None or len(set(numbers)) < 2:
+        return [_BALL_COLOR] * count
+    order = sorted(set(numbers))
+    return [_ELEMENT_COLORS.get(n, index_style(2 * order.index(n)).color) for n in numbers]
+
+
+def _ball(pen: ImageDraw.ImageDraw, centre: Array, radius: float, color: str) -> None:
+    """Ever smaller and lighter discs, shifted towards the light."""
+    shares = np.linspace(0, 1, 12)
+    shades = color_ramp(("#101820", color, "#FFFFFF"), 0.3 + 0.55 * shares)
+    for share, shade in zip(shares, shades, strict=True):
+        middle, size = centre - 0.35 * radius * share, radius * (1 - 0.85 * share)
+        pen.ellipse([*(middle - size), *(middle + size)], fill=tuple(map(int, shade)))
+
+
+def _arrow(pen: ImageDraw.ImageDraw, start: Array, move: Array, width: float) -> None:
+    length = float(np.linalg.norm(move))
+    if length < 2.5 * width:
+        return
+    head = move / length * min(3.5 * width, 0.7 * length)
+    neck, wing = start + move - head, 0.5 * head[::-1] * [1, -1]
+    pen.line([*start, *neck], _ARROW_COLOR, round(width))
+    pen.polygon([*(start + move), *(neck + wing), *(neck - wing)], _ARROW_COLOR)
