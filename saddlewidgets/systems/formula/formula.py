@@ -1,0 +1,99 @@
+"""A formula that has been read: its forms for display, and its compiled derivatives."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from .compiling import Array, Program
+from .graph import Graph
+from .printing import to_latex, to_mathml
+from .symbolic import to_sympy
+from .tree import Node
+
+
+@dataclass(frozen=True)
+class Formula:
+    """m expressions in d variables. `texts` read back as them, given the same names."""
+
+    texts: tuple[str, ...]
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    _trees: tuple[Node, ...] = field(repr=False, compare=False)
+    _reader: Callable[..., "Formula"] = field(repr=False, compare=False)
+    _graph: Graph = field(default_factory=Graph, repr=False, compare=False)
+    _programs: dict[int, Program] = field(default_factory=dict, repr=False, compare=False)
+    _lock: Any = field(default_factory=threading.Lock, repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._reader, (self.texts, self.variables, self.parameters)
+
+    @cached_property
+    def expressions(self) -> tuple[Any, ...]:
+        """The components as SymPy expressions."""
+        return tuple(map(to_sympy, self._trees))
+
+    @cached_property
+    def latex(self) -> tuple[str, ...]:
+        """The components as they were read, in LaTeX without dollar signs."""
+        return tuple(map(to_latex, self._trees))
+
+    @cached_property
+    def mathml(self) -> tuple[str, ...]:
+        """The components as they were read, each a whole <math> element."""
+        return tuple(map(to_mathml, self._trees))
+
+    def function(self, order: int, values: Sequence[float] = ()) -> Callable[[Array], Array]:
+        """x (d,) -> values (m,), first (m, d) or second (m, d, d) derivatives, by `order`.
+
+        `values` are those of the parameters. Outside the domain the result is NaN or infinite.
+        """
+        return self._program(order, values).single(values)
+
+    def batch(self, order: int, values: Sequence[float] = ()) -> Callable[[Array], Array]:
+        """Like `function`, for points (n, d); the result gains a first axis of length n."""
+        return self._program(order, values).batch(values)
+
+    def _program(self, order: int, values: Sequence[float]) -> Program:
+        if order not in (0, 1, 2):
+            raise ValueError(f"The order of a derivative must be 0, 1 or 2, not {order!r}.")
+        if len(values) != len(self.parameters):
+            raise ValueError(f"Got {len(values)} values for the parameters {self.parameters}.")
+        with self._lock:
+            if order not in self._programs:
+                dim = len(self.variables)
+                shape = (len(self._trees), *[dim] * order)
+                self._programs[order] = Program(self._graph, self._entries(order), shape, dim)
+            return self._programs[order]
+
+    @cached_property
+    def _outputs(self) -> list[int]:
+        inputs = {
+            name: self._graph.add(kind, (), place)
+            for kind, names in (("variable", self.variables), ("parameter", self.parameters))
+            for place, name in enumerate(names)
+        }
+        return [self._graph.lower(root, inputs) for root in self._trees]
+
+    def _entries(self, order: int) -> dict[int, int]:
+        """The operation for each entry that may differ from zero, by its place in the flat array."""
+        dim = len(self.variables)
+        entries = dict(enumerate(self._outputs))
+        for _ in range(order):
+            gradients = self._graph.gradients(list(entries.values()))
+            entries = {
+                place * dim + variable: derivative
+                for place, gradient in zip(entries, gradients, strict=True)
+                for variable, derivative in gradient.items()
+            }
+        if order == 2:
+            # One triangle serves for both: half the work, and exact symmetry.
+            upper = {
+                place: op for place, op in entries.items() if place // dim % dim <= place % dim
+            }
+            entries = upper | {
+                place + (place % dim - place // dim % dim) * (dim - 1): op
+                for place, op in upper.items()
+            }
+        return entries
