@@ -1,0 +1,1 @@
+"""One search: its settings, the loop, step rules, subspace updates, spectra and outcomes."""

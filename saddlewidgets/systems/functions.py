@@ -1,0 +1,150 @@
+"""One calling convention over formulas and users' callables."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .arguments import Array
+from .formula import Formula
+
+Kind = Literal["energy", "gradient", "field"]
+Source = Formula | Callable[..., Any]
+
+DOUBLE = float(np.finfo(np.float64).eps)
+SINGLE = float(np.finfo(np.float32).eps)
+
+
+class ReturnValueError(ValueError):
+    """A user's function returned something of the wrong size or type."""
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the user gave. For a field, the last three are the field, its Jacobian and products."""
+
+    kind: Kind
+    energy: Source | None = None
+    gradient: Source | None = None
+    hessian: Source | None = None
+    hvp: Callable[..., Any] | None = None
+
+
+class Functions:
+    """The exact functions at hand, each None where it is lacking.
+
+    `force` is F, and `hessian` and `hvp` belong to -∇F for fields too, so that a negative
+    eigenvalue always means an unstable mode.
+    """
+
+    def __init__(self, sources: Sources, dim: int, parameters: Mapping[str, float]) -> None:
+        self.dim, self.parameters = dim, parameters
+        self.precision = DOUBLE
+        field = sources.kind == "field"
+        self._sign = -1.0 if field else 1.0
+        self._names = ("field", "Jacobian", "jvp") if field else ("gradient", "Hessian", "hvp")
+        self.energy = self._energy(sources.energy)
+        self.force = self._force(sources)
+        self.hessian = self._hessian(sources)
+        self.hvp = self._hvp(sources.hvp)
+
+    def values(self, formula: Formula) -> tuple[float, ...]:
+        return tuple(self.parameters[name] for name in formula.parameters)
+
+    def bound(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """`function` with the parameters that its signature names filled in."""
+        try:
+            accepted = list(inspect.signature(function).parameters.values())[1:]
+        except (TypeError, ValueError):
+            return function
+        takes_all = any(entry.kind is entry.VAR_KEYWORD for entry in accepted)
+        names = {entry.name for entry in accepted}
+        keywords = {k: v for k, v in self.parameters.items() if takes_all or k in names}
+        return (lambda *args: function(*args, **keywords)) if keywords else function
+
+    def checked(self, value: Any, size: int, name: str) -> Array:
+        """A returned list, column or grid as a flat float array. It may share memory."""
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            array = np.empty(0, dtype=object)
+        if array.dtype != np.float64:
+            if array.dtype.kind not in "fiu":
+                raise ReturnValueError(f"The {name} must return real numbers, not {value!r:.60}.")
+            if array.dtype == np.float32:
+                self.precision = SINGLE
+            array = array.astype(float)
+        if array.size != size:
+            wanted = "one number" if size == 1 else f"{size} numbers"
+            raise ReturnValueError(f"The {name} must return {wanted}, not shape {array.shape}.")
+        return array.reshape(-1)
+
+    def _lazy(self, formula: Formula, order: int) -> Callable[[Array], Array]:
+        """Derivatives are compiled when first called, as many searches never need them."""
+        compiled: Callable[[Array], Array] | None = None
+
+        def call(x: Array) -> Array:
+            nonlocal compiled
+            if compiled is None:
+                compiled = formula.function(order, self.values(formula))
+            return compiled(x)
+
+        return call
+
+    def _energy(self, source: Source | None) -> Callable[[Array], float] | None:
+        if source is None:
+            return None
+        if isinstance(source, Formula):
+            value = self._lazy(source, 0)
+            return lambda x: float(value(x)[0])
+        call = self.bound(source)
+        return lambda x: float(self.checked(call(x.copy()), 1, "energy")[0])
+
+    def _force(self, sources: Sources) -> Callable[[Array], Array] | None:
+        sign, source = -self._sign, sources.gradient
+        if isinstance(source, Formula):
+            value = self._lazy(source, 0)
+            return value if sign > 0 else lambda x: -value(x)
+        if source is not None:
+            call = self.bound(source)
+            return lambda x: sign * self.checked(call(x.copy()), self.dim, self._names[0])
+        if isinstance(sources.energy, Formula):
+            derivative = self._lazy(sources.energy, 1)
+            return lambda x: -derivative(x)[0]
+        return None
+
+    def _hessian(self, sources: Sources) -> Callable[[Array], Any] | None:
+        sign, square = self._sign, (self.dim, self.dim)
+        if isinstance(sources.hessian, Formula):
+            entries = self._lazy(sources.hessian, 0)
+            return lambda x: sign * entries(x).reshape(square)
+        if sources.hessian is not None:
+            call = self.bound(sources.hessian)
+
+            def given(x: Array) -> Any:
+                matrix = call(x.copy())
+                if not (hasattr(matrix, "toarray") or hasattr(matrix, "matvec")):
+                    return sign * self.checked(matrix, self.dim**2, self._names[1]).reshape(square)
+                if matrix.shape != square:
+                    raise ReturnValueError(
+                        f"The {self._names[1]} must have shape {square}, not {matrix.shape}."
+                    )
+                return matrix if sign > 0 else -matrix
+
+            return given
+        if isinstance(sources.gradient, Formula):
+            first = self._lazy(sources.gradient, 1)
+            return lambda x: sign * first(x)
+        if isinstance(sources.energy, Formula) and sources.gradient is None:
+            second = self._lazy(sources.energy, 2)
+            return lambda x: second(x)[0]
+        return None
+
+    def _hvp(self, source: Callable[..., Any] | None) -> Callable[[Array, Array], Array] | None:
+        if source is None:
+            return None
+        call = self.bound(source)
+        name = self._names[2]
+        return lambda x, v: self._sign * self.checked(call(x.copy(), v.copy()), self.dim, name)

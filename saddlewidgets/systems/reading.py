@@ -1,0 +1,74 @@
+"""Reads the formulas among a system's arguments, so that all share one list of variables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+
+from .constraints import Spheres
+from .formula import Formula, read_energy, read_expressions, read_vector
+from .functions import Kind, Sources
+
+
+def is_function(source: Any) -> bool:
+    return callable(source) and not isinstance(source, sympy.Basic | sympy.MatrixBase | Formula)
+
+
+def as_names(variables: Any) -> tuple[str, ...] | None:
+    if variables is None:
+        return None
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    names = tuple(str(name) for name in variables)
+    if len(set(names)) != len(names):
+        raise ValueError(f"variables must differ from each other: {', '.join(names)}.")
+    return names
+
+
+def read_sources(
+    kind: Kind,
+    given: dict[str, Any],
+    variables: tuple[str, ...] | None,
+    parameters: Sequence[str],
+    dim: int | None,
+) -> tuple[Sources, tuple[str, ...] | None]:
+    """The sources with their formulas read, and the variables if anything names them."""
+    given = dict(given)
+    for role, read in (("energy", read_energy), ("gradient", read_vector)):
+        source = given.get(role)
+        if source is not None and not is_function(source):
+            formula = read(source, variables, tuple(parameters), dim)
+            given[role], variables = formula, formula.variables
+    hessian = given.get("hessian")
+    if hessian is not None and not is_function(hessian):
+        if variables is None:
+            raise ValueError("A Hessian given as formulas needs variables=[...].")
+        entries = _flatten(hessian)
+        if len(entries) != len(variables) ** 2:
+            raise ValueError(f"The Hessian needs {len(variables) ** 2} entries: {hessian!r:.60}.")
+        given["hessian"] = read_expressions(entries, variables, tuple(parameters))
+    if given.get("hvp") is not None and not is_function(given["hvp"]):
+        raise ValueError("hvp must be a function of a point and a vector.")
+    return Sources(kind, **given), variables
+
+
+def read_constraints(
+    constraints: Any, variables: Sequence[str], parameters: Sequence[str]
+) -> Spheres | tuple[Any, ...] | None:
+    """Spheres as they are; otherwise the callables, and one Formula for all the formulas."""
+    if isinstance(constraints, Spheres):
+        if len(variables) % (constraints.dim or len(variables)):
+            raise ValueError(f"{constraints} does not divide the {len(variables)} unknowns.")
+        return constraints
+    parts = _flatten(constraints)
+    if any(isinstance(part, Spheres) for part in parts):
+        raise ValueError("Spheres stands alone: write them as formulas to add other constraints.")
+    written = [part for part in parts if not is_function(part)]
+    read = [read_expressions(written, tuple(variables), tuple(parameters))] if written else []
+    return (*read, *filter(is_function, parts)) or None
+
+
+def _flatten(value: Any) -> list[Any]:
+    if isinstance(value, list | tuple):
+        return [entry for part in value for entry in _flatten(part)]
+    return _flatten(value.tolist()) if hasattr(value, "tolist") and value.shape else [value]
