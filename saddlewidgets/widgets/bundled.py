@@ -1,0 +1,23 @@
+"""The base of the widgets whose browser side is built from js/."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import anywidget
+
+
+@cache
+def static(name: str) -> str:
+    """The text of a built file: "playbar.js" comes from js/playbar.ts."""
+    return (Path(__file__).parent.parent / "static" / name).read_text(encoding="utf-8")
+
+
+class Bundled(anywidget.AnyWidget):
+    """Set `_esm = static(...)`. The browser sends `{action, ...}`; see `View.on_action`."""
+
+    def update(self, **values: Any) -> None:
+        """Sets several traits in one message."""
+        with self.hold_sync():
+            for name, value in values.items():
+                setattr(self, name, value)

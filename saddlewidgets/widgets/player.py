@@ -1,0 +1,166 @@
+"""Drives a landscape's generator in short time slices, so the kernel stays free. No thread."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from ..dynamics.results import Outcome, Step
+from ..landscape.records import Event
+
+if TYPE_CHECKING:
+    from .state import State
+
+_FRAME = 1 / 30
+# Between slices the loop must get round to the browser's messages and to other cells.
+_BREATH = 0.002
+_JUMP = 10.0
+
+
+class Player:
+    """The actions of the play bar. Outside an event loop, each runs to its end before returning."""
+
+    def __init__(self, state: "State") -> None:
+        self._state = state
+        self._events: Iterator[Event] | None = None
+        self._until: Callable[[Event], bool] | None = None
+        self._turn = 0
+        self._credit = 0.0
+        self._ticked = 0.0
+        self._previous: Step | None = None
+
+    def run(self) -> None:
+        """Plays what is queued; with nothing queued, starts from the system's start."""
+        self._seed()
+        self.resume()
+
+    def resume(self) -> None:
+        """Plays what is queued."""
+        self._play(None)
+
+    def pause(self) -> None:
+        self._turn += 1
+        self._state.playing = False
+
+    def step(self) -> None:
+        """Takes one step and pauses."""
+        self._seed()
+        self._play(lambda event: event.kind in ("step", "end"))
+
+    def next_search(self) -> None:
+        """Plays to the end of the running search, or of the next, and pauses."""
+        self._seed()
+        self._play(lambda event: event.kind == "end")
+
+    def find_all(self) -> None:
+        """Searches up and down until nothing new appears."""
+        self._state.landscape.complete(run=False)
+        self.resume()
+
+    def reset(self) -> None:
+        """Forgets all points and searches; undo brings them back."""
+        self.forget()
+        state = self._state
+        state.landscape.clear()
+        state.overlays, state.change = (), None
+        state.clear_messages()
+
+    def forget(self) -> None:
+        """Pauses and drops the generator. The landscape keeps its own progress."""
+        self.pause()
+        events, self._events, self._previous = self._events, None, None
+        if events is not None:
+            events.close()  # type: ignore[attr-defined]
+
+    def _seed(self) -> None:
+        landscape = self._state.landscape
+        if landscape.busy:
+            return
+        if not landscape.points:
+            landscape.start_from(run=False)
+        elif (restart := landscape.suggest()) is not None:
+            landscape.restart_from_saddle(
+                restart.point_id, "modes", restart.index,
+                mode=restart.mode, sign=restart.sign, run=False,
+            )  # fmt: skip
+
+    def _play(self, until: Callable[[Event], bool] | None) -> None:
+        state = self._state
+        state.clear_messages()
+        state.selected_search, state.change = None, None
+        self._until = until
+        if state.playing:
+            return
+        self._turn += 1
+        self._credit, self._ticked = 1.0, time.monotonic()
+        state.playing = True
+        if state._owner.has_loop:
+            self._schedule(0)
+        while state.playing and not state._owner.has_loop:
+            state.submit(self._advance, math.inf)
+
+    def _schedule(self, delay: float) -> None:
+        turn = self._turn
+        self._state.later(delay, lambda: self._tick(turn))
+
+    def _tick(self, turn: int) -> None:
+        if turn != self._turn:
+            return
+        state, now = self._state, time.monotonic()
+        parallel = state.workers is not None or state.executor is not None
+        speed = math.inf if parallel else state.speed
+        self._credit = min(self._credit + speed * (now - self._ticked), 1 + 3 * speed * _FRAME)
+        self._ticked = now
+        self._credit = self._advance(self._credit)
+        if turn == self._turn:
+            self._schedule(max(now + _FRAME - time.monotonic(), _BREATH))
+
+    def _advance(self, steps: float) -> float:
+        """Takes up to `steps` steps, for at most one frame's time. Returns how many are left."""
+        state, deadline = self._state, time.monotonic() + _FRAME
+        if steps < 1:
+            return steps
+        try:
+            while steps >= 1 and state.playing and time.monotonic() < deadline:
+                if self._events is None:
+                    self._events = state.landscape.steps(state.executor, state.workers)
+                event = next(self._events, None)
+                if event is None:
+                    self.forget()
+                    break
+                steps -= event.kind == "step"
+                self._react(event)
+        except BaseException:
+            self.forget()
+            raise
+        finally:
+            state.frame += 1
+        return steps
+
+    def _react(self, event: Event) -> None:
+        state = self._state
+        if event.search is not None and event.search.outcome is Outcome.FUNCTION_RAISED:
+            state.error = event.search.advice
+        if reason := self._reason_to_pause(event):
+            state.notice = f"Paused: {reason}."
+            self.pause()
+        elif self._until is not None and self._until(event):
+            self.pause()
+
+    def _reason_to_pause(self, event: Event) -> str:
+        state, step, search = self._state, event.step, event.search
+        if event.kind == "step" and step is not None:
+            previous, self._previous = self._previous, step
+            jumped = step.iteration and previous and step.residual > _JUMP * previous.residual
+            if jumped and "jump" in state.pause_on:
+                return f"the residual jumped to {step.residual:.2g} at step {step.iteration}"
+            if state.pause_when is not None and state.pause_when(step):
+                return f"the condition holds at step {step.iteration}"
+        elif event.kind == "point" and event.point is not None and "point" in state.pause_on:
+            return f"found point {event.point.id}, of index {event.point.index}"
+        elif (
+            event.kind == "end" and search and search.index is None and "failure" in state.pause_on
+        ):
+            state.selected_search = search.id
+            return f"search {search.id} failed ({search.outcome})"
+        return ""

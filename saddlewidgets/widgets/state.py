@@ -1,0 +1,297 @@
+"""The one object that all views observe. Views never call each other."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import traitlets as t
+
+from ..files.landscape import Landscape
+from ..landscape.records import Point, Search
+from ..systems.arguments import Array
+from .link import Link
+from .owner import Owner
+from .player import Player
+
+Listener = Callable[[set[str]], None]
+_log = logging.getLogger("saddlewidgets")
+_MOST_REPLACED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """A path (n, d) that belongs to no search of the landscape, drawn on the plot."""
+
+    label: str
+    color: str
+    path: Array
+
+
+class State(t.HasTraits):
+    """A landscape, what is selected in it, and how it plays. Set a trait and the views follow."""
+
+    landscape: Landscape = t.Any()  # type: ignore[assignment]
+    revision = t.Int(0, help="Rises when points, edges, searches or the system change.")
+    frame = t.Int(0, help="Rises when the running search has moved.")
+    settings = t.Any(help="Follows landscape.settings; assign to either.")
+
+    selected_point = t.Int(None, allow_none=True)
+    hovered_point = t.Int(None, allow_none=True)
+    selected_search = t.Int(None, allow_none=True)
+    timeline = t.Int(None, allow_none=True, help="A step of the selected search; None is its end.")
+
+    perturbation = t.Enum(("modes", "mode", "random", "vector"), "modes")
+    perturbation_mode = t.Int(0, min=0)
+    perturbation_sign = t.Enum((1, -1), 1)
+    perturbation_vector = t.Any(None, help="d numbers.")
+    perturbation_size = t.Float(None, allow_none=True, help="None fits it to the point.")
+    restart_index = t.Any(None, help='None, "up", "down" or an index.')
+    click_restarts = t.Bool(True, help="False turns a click on a point into plain selection.")
+    start_index = t.Int(1, allow_none=True, help="Sought from a click on the plot; None: highest.")
+
+    overlays = t.Any((), help="A tuple of Overlay.")
+    route = t.Any((), help="The ids of the points along a route to highlight, in order.")
+    change = t.Any(None, help="What the last change of parameters did to the points.")
+
+    playing = t.Bool(False, help="Read it; the player sets it.")
+    speed = t.Float(30.0, min=0.1, help="Steps a second; infinity is the engine's own speed.")
+    pause_on = t.Set(t.Enum(("failure", "point", "jump")))
+    pause_when = t.Callable(None, allow_none=True, help="Pauses at a Step for which it is true.")
+    workers = t.Int(None, allow_none=True, min=1)
+    executor = t.Any(None)
+
+    dark = t.Bool(False, help="Follows the page's theme.")
+    error = t.Unicode()
+    notice = t.Unicode()
+
+    def __init__(self, landscape: Landscape, **traits: Any) -> None:
+        self._owner = Owner()
+        self._listeners: list[Listener] = []
+        self._changed: set[str] = set()
+        self._held = 0
+        self._flush_due = False
+        self._earlier: list[Landscape] = []
+        self._later: list[Landscape] = []
+        self._link = Link()
+        self._link.on_msg(self._on_message)
+        self.player = Player(self)
+        super().__init__()
+        self.observe(self._on_change)
+        self.landscape = landscape
+        for name, value in traits.items():
+            if not self.has_trait(name):
+                raise TypeError(f"A State has no trait {name!r}.")
+            setattr(self, name, value)
+
+    @property
+    def point(self) -> Point | None:
+        """The selected point."""
+        return self.find_point(self.selected_point)
+
+    @property
+    def search(self) -> Search | None:
+        """The selected search, if it has ended."""
+        if self.selected_search is None:
+            return None
+        searches = reversed(self.landscape.searches)
+        return next((search for search in searches if search.id == self.selected_search), None)
+
+    def find_point(self, point_id: int | None) -> Point | None:
+        if point_id is None:
+            return None
+        return next((point for point in self.landscape.points if point.id == point_id), None)
+
+    def submit(self, command: Callable[..., object], *arguments: Any, **keywords: Any) -> None:
+        """Runs a command on the owner's thread. An exception shows in the widget."""
+
+        def work() -> None:
+            self._held += 1
+            self._guarded(lambda: command(*arguments, **keywords))
+            self._held -= 1
+            self._follow_landscape()
+            self._request_flush()
+
+        self._owner.call(work)
+
+    def later(self, seconds: float, command: Callable[[], object]) -> None:
+        """`submit` after a delay. Outside an event loop, as in a script, there is no delay."""
+        self._owner.later(seconds, lambda: self.submit(command))
+
+    def listen(self, listener: Listener) -> None:
+        """Calls `listener(names of changed traits)` on the owner's thread, once a frame."""
+        self._listeners.append(listener)
+
+    def unlisten(self, listener: Listener) -> None:
+        if listener in self._listeners:
+            self._listeners.remove(listener)
+
+    def restart(self, point_id: int | None = None) -> None:
+        """Restarts from a point (by default the selected one) with the chosen perturbation."""
+        point_id = self.selected_point if point_id is None else point_id
+        if point_id is None:
+            raise ValueError("Select a point to restart from.")
+        kind = self.perturbation
+        if kind == "vector" and self.perturbation_vector is None:
+            raise ValueError("Give the perturbation's vector under Restart first.")
+        chosen = {"vector": self.perturbation_vector, "random": "random"}.get(str(kind), "modes")
+        self.landscape.restart_from_saddle(
+            point_id,
+            chosen,
+            self.restart_index,
+            mode=self.perturbation_mode if kind == "mode" else None,
+            sign=self.perturbation_sign if kind == "mode" else 1,
+            size=self.perturbation_size,
+            run=False,
+        )
+        self.selected_point = point_id
+        self.player.resume()
+
+    def click(self, point_id: int) -> None:
+        """What a click on a point does: selects it, and restarts if `click_restarts`."""
+        self.selected_point = point_id
+        if self.click_restarts:
+            self.restart(point_id)
+
+    def start_at(self, x: Any) -> None:
+        """What a click on the plot does: starts a search for `start_index` at x."""
+        index = self.start_index
+        index = None if index is None else min(index, self.landscape.system.dim)
+        self.landscape.start_from(np.asarray(x, dtype=float), index, run=False)
+        self.player.resume()
+
+    def set_parameters(self, values: dict[str, float]) -> None:
+        """Moves the system's parameters; the points follow."""
+        self.change = self.landscape.set_parameters(values)
+
+    def replace(self, landscape: Landscape) -> None:
+        """Shows another landscape, in a way that `undo` takes back."""
+        self._earlier = [*self._earlier[-_MOST_REPLACED:], self.landscape]
+        self._later = []
+        self.landscape = landscape
+
+    @property
+    def can_undo(self) -> bool:
+        return self.landscape.can_undo or bool(self._earlier)
+
+    @property
+    def can_redo(self) -> bool:
+        return self.landscape.can_redo or bool(self._later)
+
+    def undo(self) -> None:
+        self.player.pause()
+        if self.landscape.can_undo:
+            self.landscape.undo()
+        elif self._earlier:
+            self._later.append(self.landscape)
+            self.landscape = self._earlier.pop()
+
+    def redo(self) -> None:
+        self.player.pause()
+        if self.landscape.can_redo:
+            self.landscape.redo()
+        elif self._later:
+            self._earlier.append(self.landscape)
+            self.landscape = self._later.pop()
+
+    def close(self) -> None:
+        """Stops playing and lets go of the landscape."""
+        self.player.pause()
+        self.landscape.unobserve(self._on_landscape)
+        self._listeners.clear()
+        self._link.layout.close()
+        self._link.close()
+
+    @t.validate("landscape")
+    def _check_landscape(self, proposal: Any) -> Landscape:
+        if not isinstance(proposal.value, Landscape):
+            raise TypeError(f"A State needs a Landscape, not {proposal.value!r:.60}.")
+        return proposal.value
+
+    def _on_change(self, change: Any) -> None:
+        self._held += 1
+        try:
+            self._changed.add(change.name)
+            if change.name == "landscape":
+                self._adopt(change.old)
+            elif change.name == "settings":
+                self.landscape.settings = change.new
+            elif change.name == "selected_search":
+                self.timeline = None
+        finally:
+            self._held -= 1
+        self._request_flush()
+
+    def _adopt(self, old: Landscape | None) -> None:
+        if isinstance(old, Landscape):
+            old.unobserve(self._on_landscape)
+        self.player.forget()
+        self.landscape.observe(self._on_landscape)
+        self.selected_point = self.hovered_point = self.selected_search = None
+        self.perturbation, self.perturbation_vector, self.perturbation_mode = "modes", None, 0
+        self.overlays, self.route, self.change = (), (), None
+        self.error = self.notice = ""
+        self._follow_landscape()
+        self.revision += 1
+
+    def _on_landscape(self, _landscape: object) -> None:
+        # A cell may be driving the landscape: draw when the owner is free, not at every change.
+        self.revision += 1
+
+    def _follow_landscape(self) -> None:
+        self.settings = self.landscape.settings
+
+    def _forget_what_is_gone(self) -> None:
+        ids = {point.id for point in self.landscape.points}
+        for name in ("selected_point", "hovered_point"):
+            if getattr(self, name) not in ids:
+                setattr(self, name, None)
+        if not ids.issuperset(self.route):
+            self.route = ()
+        running = self.landscape.running
+        if self.search is None and (running is None or running.id != self.selected_search):
+            self.selected_search = None
+
+    def _request_flush(self) -> None:
+        if self._changed and not self._held and not self._flush_due:
+            self._flush_due = True
+            self._owner.later(0, self._flush)
+
+    def _flush(self) -> None:
+        self._flush_due = False
+        if self.playing and "playing" not in self._changed and not self._link.ready:
+            return
+        self._held += 1
+        self._follow_landscape()
+        if "revision" in self._changed:
+            self._forget_what_is_gone()
+        changed, self._changed = self._changed, set()
+        for listener in list(self._listeners):
+            self._guarded(listener, changed)
+        self._link.update(error=self.error, notice=self.notice)
+        self._link.end_frame()
+        self._held -= 1
+        self._request_flush()
+
+    def _guarded(self, work: Callable[..., object], *arguments: Any) -> None:
+        try:
+            work(*arguments)
+        except Exception as error:
+            _log.debug("A widget's command failed.", exc_info=True)
+            expected = isinstance(error, ValueError | OSError | t.TraitError)
+            self.error = str(error) if expected else f"{type(error).__name__}: {error}"
+
+    def _on_message(self, _link: Link, content: dict[str, Any], _buffers: object) -> None:
+        match content.get("action"):
+            case "drawn":
+                self._link.acknowledge(content["frame"])
+            case "theme":
+                self.submit(setattr, self, "dark", bool(content["dark"]))
+            case "dismiss":
+                self.submit(self.clear_messages)
+            case "gone":
+                self.submit(self.player.pause)
+
+    def clear_messages(self) -> None:
+        self.error = self.notice = ""

@@ -1,0 +1,105 @@
+"""The base of every view: it draws what the state holds, and hands commands to the owner."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar
+
+import ipywidgets
+
+from ..files.landscape import Landscape
+from .link import Link
+from .state import State
+
+W = TypeVar("W", bound=ipywidgets.Widget)
+
+
+class View(ipywidgets.VBox):
+    """A subclass names the traits that it `watches`, builds its widgets, and calls `show`."""
+
+    watches: ClassVar[frozenset[str]] = frozenset()
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__()
+        self._owns_state = not isinstance(state, State)
+        self.state = state if isinstance(state, State) else State(state)
+        self._owned: list[ipywidgets.Widget] = []
+        self._drawing = False
+        self.add_class("sw-view")
+
+    def draw(self, changed: set[str]) -> None:
+        """Brings the widgets up to date. At first, all watched names count as changed."""
+
+    def show(self, *children: ipywidgets.Widget) -> None:
+        """Sets the children, draws, and begins to follow the state."""
+        self.children = (*children, self.state._link)
+        self.state.unlisten(self._on_frame)
+        self.state.listen(self._on_frame)
+        self.state.submit(self._on_frame, set(self.watches))
+
+    def own(self, widget: W) -> W:
+        """Closes `widget` with this view even if it is not among the children then."""
+        self._owned.append(widget)
+        return widget
+
+    def command(self, action: Callable[..., object], *arguments: Any) -> Callable[..., None]:
+        """A callback for `on_click` and the like, which submits `action(*arguments)`."""
+        return lambda *_: self._submit(action, *arguments)
+
+    def on_value(
+        self, widget: ipywidgets.Widget, action: Callable[[Any], object], name: str = "value"
+    ) -> None:
+        """Submits `action(new value)` when the user, and not `draw`, changes a control."""
+
+        def changed(change: Any) -> None:
+            if not self._drawing or name in widget._property_lock:
+                self._submit(action, change.new)
+
+        widget.observe(changed, name)
+
+    def on_action(self, widget: ipywidgets.Widget, **actions: Callable[..., object]) -> None:
+        """Submits `actions[action](*buffers, **rest)` for the browser's `{action, ...rest}`."""
+
+        def received(_widget: object, content: dict[str, Any], buffers: list[Any]) -> None:
+            rest = dict(content)
+            if action := actions.get(rest.pop("action", "")):
+                self.state.submit(action, *map(bytes, buffers or ()), **rest)
+
+        widget.on_msg(received)
+
+    def close(self) -> None:
+        if self.comm is not None and hasattr(self, "_owned"):
+            self.state.unlisten(self._on_frame)
+            for widget in (*self.children, *self._owned, self.layout):
+                close_all(widget)
+            if self._owns_state:
+                self.state.close()
+        super().close()
+
+    def _submit(self, action: Callable[..., object], *arguments: Any) -> None:
+        def afresh() -> None:
+            self.state.error = ""
+            action(*arguments)
+
+        self.state.submit(afresh)
+
+    def _on_frame(self, changed: set[str]) -> None:
+        if changed & self.watches:
+            self._drawing = True
+            try:
+                self.draw(changed)
+            finally:
+                self._drawing = False
+
+
+def close_all(value: object) -> None:
+    """Closes a widget and all that it holds: children, layout, style, marks, scales."""
+    if isinstance(value, list | tuple):
+        for item in value:
+            close_all(item)
+    elif isinstance(value, dict):
+        close_all(list(value.values()))
+    elif isinstance(value, View):
+        value.close()
+    elif isinstance(value, ipywidgets.Widget) and not isinstance(value, Link) and value.comm:
+        held = [getattr(value, name) for name in value.keys]
+        value.close()
+        close_all(held)
