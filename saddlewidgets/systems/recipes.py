@@ -57,3 +57,9 @@ def arguments_of(recipe: Mapping[str, Any]) -> dict[str, Any]:
     if "spheres" in recipe:
         keywords["constraints"] = Spheres(**recipe["spheres"])
     return keywords
+
+
+def from_formulas(recipe: Mapping[str, Any]) -> System:
+    """The system that a formula recipe stands for."""
+    keywords = arguments_of(recipe)
+    return getattr(System, f"from_{recipe['kind']}")(**keywords)

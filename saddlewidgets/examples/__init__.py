@@ -1,0 +1,35 @@
+"""Systems to try: the SaddleScape paper's four, classroom favourites, clusters and charges."""
+
+from .fields import phase_field
+from .formulas import (
+    butterfly,
+    cubic,
+    double_well,
+    himmelblau,
+    lorenz,
+    muller_brown,
+    pitchfork,
+    six_hump_camel,
+    toggle_switch,
+)
+from .gallery import GALLERY, Example
+from .particles import lennard_jones, thomson
+from .recipes import from_recipe
+
+__all__ = [
+    "GALLERY",
+    "Example",
+    "butterfly",
+    "cubic",
+    "double_well",
+    "from_recipe",
+    "himmelblau",
+    "lennard_jones",
+    "lorenz",
+    "muller_brown",
+    "phase_field",
+    "pitchfork",
+    "six_hump_camel",
+    "thomson",
+    "toggle_switch",
+]

@@ -1,0 +1,82 @@
+"""The examples that the Explorer's picker offers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..systems.system import System
+from . import formulas
+from .fields import phase_field
+from .particles import lennard_jones, thomson
+
+
+@dataclass(frozen=True)
+class Example:
+    """A title, a line on what to notice, and a function that builds the system."""
+
+    title: str
+    notice: str
+    build: Callable[[], System]
+
+
+GALLERY: tuple[Example, ...] = (
+    Example(
+        "Butterfly",
+        "Searches run down from one maximum to four saddles, and on to four minima.",
+        formulas.butterfly,
+    ),
+    Example(
+        "Müller-Brown",
+        "Going down finds only two of the three minima. Restart from the middle one to climb out.",
+        formulas.muller_brown,
+    ),
+    Example(
+        "Cubic (3D)",
+        "The 27 points are a cube's centre, faces, edges and corners; the index counts the zeros.",
+        formulas.cubic,
+    ),
+    Example(
+        "Phase field",
+        "Each point is a pattern on a 64 x 64 grid. Shifted copies of a pattern count as one.",
+        phase_field,
+    ),
+    Example(
+        "Double well (1D)",
+        "On a curve, index 1 is a hilltop: the search reverses the force to climb it.",
+        formulas.double_well,
+    ),
+    Example(
+        "Himmelblau",
+        "Four minima of equal depth, behind barriers of very different heights.",
+        formulas.himmelblau,
+    ),
+    Example(
+        "Six-hump camel",
+        "There are two maxima, so one descent misses points. Find all reaches all fifteen.",
+        formulas.six_hump_camel,
+    ),
+    Example(
+        "Toggle switch",
+        "A field with no energy: the nullclines cross at two stable states and one saddle.",
+        formulas.toggle_switch,
+    ),
+    Example(
+        "Lorenz",
+        "No equilibrium is stable. The two of index 2 spiral outward, along a complex pair.",
+        formulas.lorenz,
+    ),
+    Example(
+        "Pitchfork",
+        "Slide a up through 0: two minima and a saddle merge into one minimum.",
+        formulas.pitchfork,
+    ),
+    Example(
+        "Lennard-Jones cluster",
+        "Seven atoms have four stable shapes. Turned, mirrored or renumbered copies count as one.",
+        lennard_jones,
+    ),
+    Example(
+        "Thomson problem",
+        "Five charges stay on a sphere. The square pyramid is a saddle just above the minimum.",
+        thomson,
+    ),
+)
