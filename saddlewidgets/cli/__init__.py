@@ -1,0 +1,5 @@
+"""The `saddlewidgets` command."""
+
+from .main import main
+
+__all__ = ["main"]

@@ -1,0 +1,174 @@
+"""`saddlewidgets solve`: find a landscape without a browser."""
+
+import argparse
+import re
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..dynamics.settings import DECLARATIONS, Settings
+from ..files import Landscape, load, read_points
+from ..files.exports import format_of, known_format
+from ..files.summary import headline, text_table
+from ..systems.system import System
+from . import values
+from .messages import INTERRUPTED, complain, say
+
+_EXAMPLES = """examples:
+  saddlewidgets solve "x^4 - 2x^2 + y^2" --bounds -2 2 -o wells.landscape
+  saddlewidgets solve "-cos(x) - a cos(y)" --bounds -4 4 -1 7 -p a=0.5 -o wells.png
+  saddlewidgets solve --field "y" "x - x^3 - y/2" --bounds -2 2
+  saddlewidgets solve stopped.landscape -o finished.landscape"""
+_RATE = re.compile(r"(d\w+\s*/\s*dt|\w['′])\s*=")
+
+
+def add_command(commands: Any) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="find the critical points of a formula, and print them",
+        description="Find the critical points of an energy or a field, and print them.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    words: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
+    add("formula", nargs="+", metavar="FORMULA", help="an energy, a field, or a saved landscape")
+    add("--field", action="store_true", help="the formulas are the right side of dx/dt = F")
+    add("--bounds", **words, metavar="LOW HIGH", help="one pair for all variables, or one for each")
+    add("--variables", **words, metavar="NAME", help="their order; default: alphabetical")
+    add("-p", "--parameter", "--parameters", **repeated, metavar="NAME=VALUE")
+    add("--constraint", **repeated, metavar="EQUATION", help="as in 'x^2 + y^2 = 1'")
+    add("--start", **words, metavar="X", help="a point, or a CSV, text or .npy file of points")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark of that file")
+    add("--one-pass", action="store_true", help="climb once from the start, then only go down")
+    add("--max-index", type=int, metavar="K", help="the highest index sought")
+    add("--seed", type=int, help="the same seed gives the same landscape")
+    add("--set", **repeated, metavar="NAME=VALUE", help="any setting, as in max_seconds=60")
+    add("--workers", type=int, metavar="N", help="search in N processes")
+    add("-o", "--output", **repeated, metavar="FILE", help="a .landscape file, or any export")
+    add("--autosave", type=float, metavar="SECONDS", help="write the .landscape file this often")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    outputs = [Path(name.strip()) for name in arguments.output]
+    outputs = [path if path.suffix else Path(f"{path}.landscape") for path in outputs]
+    saves = [path for path in outputs if format_of(path.suffix) == ".landscape"]
+    landscape = _landscape(arguments)
+    if arguments.autosave is not None:
+        if not saves:
+            raise ValueError("--autosave needs a file to write: add -o NAME.landscape.")
+        landscape.autosave(saves[0], arguments.autosave)
+    status = 0
+    try:
+        with _termination_interrupts():
+            _queue(landscape, arguments)
+            landscape.run(workers=arguments.workers)
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if landscape.report().stopped == "interrupted":
+        status = INTERRUPTED
+    # Files first: a closed pipe must not cost the results.
+    for path in sorted(outputs, key=lambda path: path not in saves):
+        try:
+            say(f"Wrote {landscape.export(path)}")
+        except (ValueError, OSError) as error:
+            complain(error)
+            status = status or 1
+    if landscape.points:
+        print(text_table(landscape, landscape.points), end="\n\n")
+    print(f"{headline(landscape)}.\n{landscape.report()}")
+    if landscape.busy and saves:
+        say(f'To go on: saddlewidgets solve "{saves[0]}" -o "{saves[0]}"')
+    return status
+
+
+def _landscape(arguments: argparse.Namespace) -> Landscape:
+    texts = [text.strip() for text in arguments.formula]
+    changes = values.keywords(arguments.set, "--set")
+    for name, value in changes.items():
+        if value is None and name in DECLARATIONS and "none" in DECLARATIONS[name].choices:
+            changes[name] = "none"
+    for name in ("max_index", "seed"):
+        if getattr(arguments, name) is not None:
+            changes[name] = getattr(arguments, name)
+    parameters = {
+        name: values.number(text, "--parameter")
+        for name, text in values.pairs(arguments.parameter, "--parameter").items()
+    }
+    if len(texts) > 1 or not known_format(Path(texts[0]).suffix):
+        return Landscape(_system(texts, parameters, arguments), Settings(**changes))
+    for name in ("field", "bounds", "variables", "constraint"):
+        if getattr(arguments, name):
+            raise ValueError(f"--{name} describes a formula, and {texts[0]} has its own.")
+    landscape = load(texts[0])
+    if not landscape.system.can_evaluate:
+        raise ValueError(
+            f"{texts[0]} holds no formula. Go on in Python, with sw.load(path, system=...)."
+        )
+    landscape.settings = landscape.settings.replace(**changes)
+    if parameters:
+        landscape.set_parameters(parameters)
+    return landscape
+
+
+def _system(
+    texts: list[str], parameters: dict[str, float], arguments: argparse.Namespace
+) -> System:
+    keywords: dict[str, Any] = {
+        "parameters": parameters,
+        "variables": " ".join(arguments.variables) or None,
+        "constraints": [text.strip() for text in arguments.constraint] or None,
+        "bounds": _bounds(arguments.bounds),
+    }
+    if arguments.field or _RATE.search(texts[0]):
+        return System.from_field(texts[0] if len(texts) == 1 else texts, **keywords)
+    if len(texts) > 1:
+        raise ValueError(
+            f"Got {len(texts)} formulas. Put an energy in quotes; for a field, add --field."
+        )
+    return System.from_energy(texts[0], **keywords)
+
+
+def _bounds(words: list[str]) -> Any:
+    if any("=" in word for word in words):
+        named = values.pairs([" ".join(words)], "--bounds")
+        return {name: values.numbers([text], "--bounds") for name, text in named.items()}
+    limits = values.numbers(words, "--bounds")
+    if len(limits) % 2:
+        raise ValueError(f"--bounds takes pairs LOW HIGH, but got {len(limits)} numbers.")
+    return (
+        (limits or None) if len(limits) <= 2 else list(zip(limits[::2], limits[1::2], strict=True))
+    )
+
+
+def _queue(landscape: Landscape, arguments: argparse.Namespace) -> None:
+    words, system = [word.strip() for word in arguments.start], landscape.system
+    start = None
+    if len(words) == 1 and re.search(r"\.[A-Za-z]{3,}$", words[0]):
+        start = read_points(words[0], system, decimal=arguments.decimal)
+    elif words:
+        start = system.vector(values.numbers(words, "--start"), "--start")
+    if landscape.busy and start is None:
+        return
+    if arguments.one_pass:
+        landscape.start_from(start, run=False)
+    else:
+        landscape.complete(start, run=False)
+
+
+@contextmanager
+def _termination_interrupts() -> Iterator[None]:
+    """A batch system's polite kill keeps what was found, like Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,29 @@
+"""A small picture of a state, for the systems that have one: fields on a grid, and clusters."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from saddlewidgets.figures.cluster import cluster_image
+from saddlewidgets.figures.images import state_image
+from saddlewidgets.systems.symmetry import RigidCluster
+from saddlewidgets.systems.system import System
+
+
+def has_portraits(system: System) -> bool:
+    return isinstance(system.symmetry, RigidCluster) or system.shape is not None
+
+
+def portrait(
+    system: System,
+    x: ArrayLike,
+    limits: tuple[float, float] | None = None,
+    dark: bool = False,
+    pixels: int = 128,
+) -> Image.Image:
+    """The state as an RGBA image: balls and sticks, or a heat map between `limits`."""
+    cluster: Any = system.symmetry
+    if isinstance(cluster, RigidCluster):
+        return cluster_image(x, cluster.dim, None, cluster.numbers, dark, pixels)
+    return state_image(x, system.shape or (system.dim,), limits, pixels).convert("RGBA")

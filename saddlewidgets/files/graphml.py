@@ -1,0 +1,33 @@
+"""The graph as GraphML, whose attributes can only be numbers and text."""
+
+import io
+import json
+
+import numpy as np
+
+from ..landscape.core import BaseLandscape
+from .text import writable
+
+
+def write_graphml(landscape: BaseLandscape) -> bytes:
+    import networkx
+
+    graph = networkx.DiGraph(variables=json.dumps(landscape.system.variables))
+    for point in landscape.points:
+        # Gephi and yEd would take an attribute called x for the node's place on screen.
+        attributes = {
+            "index": int(point.index),
+            "energy": None if point.energy is None else float(point.energy),
+            "zero_modes": int(point.zero_modes),
+            "position": json.dumps(point.x.tolist()),
+            "eigenvalues": json.dumps(np.real(point.eigenvalues).tolist()),
+            "name": writable(point.name),
+            "note": writable(point.note),
+        }
+        if np.iscomplexobj(point.eigenvalues):
+            attributes["eigenvalues_imaginary"] = json.dumps(np.imag(point.eigenvalues).tolist())
+        graph.add_node(point.id, **{k: v for k, v in attributes.items() if v not in (None, "")})
+    graph.add_edges_from((e.source, e.target, {"kind": str(e.kind)}) for e in landscape.edges)
+    buffer = io.BytesIO()
+    networkx.write_graphml_xml(graph, buffer, named_key_ids=True)
+    return buffer.getvalue()

@@ -1,0 +1,58 @@
+"""A landscape in a few lines and a table, as HTML or plain text."""
+
+from collections import Counter
+from collections.abc import Sequence
+from html import escape
+
+from ..landscape.core import BaseLandscape
+from ..landscape.records import Point
+from .tables import readable_rows
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('h') else 's'}"
+
+
+def headline(landscape: BaseLandscape) -> str:
+    """For example "3 points (1 of index 1, 2 of index 0), 2 edges, 3 searches"."""
+    indices = sorted(Counter(point.index for point in landscape.points).items(), reverse=True)
+    by_index = ", ".join(f"{number:,} of index {index}" for index, number in indices)
+    return (
+        count(len(landscape.points), "point")
+        + f" ({by_index})" * bool(indices)
+        + f", {count(len(landscape.edges), 'edge')}, {count(len(landscape.searches), 'search')}"
+    )
+
+
+def html_table(rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the header. Cells stay text, for MathJax too."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "\n".join(line(row, "td") for row in rows[1:])
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">\n'
+        f"<thead>{line(rows[0], 'th')}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+    )
+
+
+def summary_html(landscape: BaseLandscape, most: int = 30) -> str:
+    points = landscape.points
+    parts = [f"<p><strong>Landscape</strong>: {headline(landscape)}</p>"]
+    if points:
+        parts.append(html_table(readable_rows(landscape, list(points)[:most])))
+    if len(points) > most:
+        parts.append(f"<p>… and {len(points) - most:,} more: see <code>to_dataframe()</code>.</p>")
+    if not landscape.system.can_evaluate:
+        parts.append("<p>To search on, open it with <code>sw.load(path, system=…)</code>.</p>")
+    return "<div>" + "\n".join(parts) + "</div>"
+
+
+def text_table(landscape: BaseLandscape, points: Sequence[Point]) -> str:
+    rows = [
+        ["".join(letter if letter.isprintable() else " " for letter in cell) for cell in row]
+        for row in readable_rows(landscape, points)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)

@@ -1,0 +1,59 @@
+"""The points as a table: for spreadsheets, pages and terminals."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..landscape.core import BaseLandscape
+from ..landscape.records import Point
+from .text import writable
+
+_MOST_COORDINATES_SHOWN = 6
+
+
+def write_csv(landscape: BaseLandscape) -> bytes:
+    """One row for each point, with all its coordinates at full precision."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    variables = map(_inert, landscape.system.variables)
+    writer.writerow(["id", "index", "energy", "zero_modes", *variables, "name", "note"])
+    for point in landscape.points:
+        numbers = [point.id, point.index, point.energy, point.zero_modes, *point.x.tolist()]
+        writer.writerow([*numbers, _inert(point.name), _inert(point.note)])
+    text = buffer.getvalue()
+    # Excel takes a file without a byte-order mark to be in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def readable_rows(landscape: BaseLandscape, points: Sequence[Point]) -> list[list[str]]:
+    """A header, then a row for each of `points`: rounded, and without the empty columns."""
+    system = landscape.system
+    columns = [("id", [str(p.id) for p in points]), ("index", [str(p.index) for p in points])]
+    if system.has_energy:
+        columns.append(("energy", _rounded([p.energy for p in points], digits=8)))
+    if system.dim <= _MOST_COORDINATES_SHOWN:
+        sizes = np.abs([p.x for p in landscape.points]).max(initial=0)
+        spans = np.full(system.dim, sizes) if system.bounds is None else np.ptp(system.bounds, 1)
+        for axis, name in enumerate(system.variables):
+            columns.append((name, _rounded([p.x[axis] for p in points], 6, 1e-8 * spans[axis])))
+    optional = {
+        "zero modes": [str(p.zero_modes or "") for p in points],
+        "name": [writable(p.name) for p in points],
+        "note": [writable(p.note) for p in points],
+    }
+    columns += [(name, cells) for name, cells in optional.items() if any(cells)]
+    return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
+
+
+def _rounded(values: Sequence[float | None], digits: int, noise: float | None = None) -> list[str]:
+    if noise is None:
+        noise = 1e-13 * max((abs(value or 0.0) for value in values), default=0.0)
+    return ["" if v is None else "0" if abs(v) <= noise else f"{v:.{digits}g}" for v in values]
+
+
+def _inert(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking the text for a formula."""
+    is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" * is_formula + writable(text)
