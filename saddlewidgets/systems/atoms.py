@@ -1,6 +1,6 @@
 """ASE atoms with a calculator, as an energy of their free coordinates."""
 
-import copy
+import pickle
 import threading
 from typing import Any
 
@@ -46,12 +46,16 @@ class AtomsModel:
         return atoms
 
     def __getstate__(self) -> dict[str, Any]:
-        state = copy.copy(vars(self))
+        import cloudpickle
+
+        # Calculators that have been used, EMT among them, hold lambdas that pickle refuses.
+        with self._lock:
+            state = vars(self) | {"_calculator": cloudpickle.dumps(self._calculator)}
         del state["_lock"], state["_moving"], state["_latest"]
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(state, _calculator=pickle.loads(state["_calculator"]))
         self._prepare()
 
     def _prepare(self) -> None:

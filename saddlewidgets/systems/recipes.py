@@ -1,5 +1,6 @@
 """Systems as plain data, for files and for generated code."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -15,7 +16,7 @@ _KEYWORDS = ("variables", "parameters", "bounds", "start", "shape")
 def recipe_of(system: System) -> dict[str, Any] | None:
     """None where any part is a callable, which data cannot hold."""
     if system._example is not None:
-        return system._example
+        return copy.deepcopy(system._example)
     sources, symmetry, constraints = system._sources, system.symmetry, system.constraints
     given = {role: getattr(sources, role) for role in ("energy", "gradient", "hessian")}
     parts = [part for part in (*given.values(), sources.hvp) if part is not None]

@@ -18,7 +18,7 @@ from .differences import central_derivative
 from .formula import Formula
 from .functions import Functions, Kind
 from .reading import as_names, read_constraints, read_sources
-from .symmetry import Symmetry
+from .symmetry import PeriodicShift, Symmetry
 
 
 class Keywords(TypedDict, total=False):
@@ -60,13 +60,21 @@ class System:
             dim = arguments.as_whole_number(dim, "dim", 1)
         names = as_names(keywords.get("variables"))
         self._sources, self._names = read_sources(kind, given, names, list(self._parameters), dim)
-        shape = keywords.get("shape")
+        shape, self.symmetry = keywords.get("shape"), keywords.get("symmetry")
+        if shape is None and isinstance(self.symmetry, PeriodicShift):
+            shape = self.symmetry.shape
         dim = dim or arguments.implied_dim(self._names, bounds, start, shape)
         if not dim:
             raise ValueError("The number of unknowns is not known: pass dim, start or bounds.")
         if self._names is not None and len(self._names) != dim:
             raise ValueError(f"dim is {dim}, but there are {len(self._names)} variables.")
         self.dim: int = dim
+        if isinstance(self.symmetry, Symmetry):
+            self.symmetry.check(dim)
+        elif isinstance(self.symmetry, type):
+            raise ValueError(f"symmetry must be an instance: call {self.symmetry.__name__}(...).")
+        elif not (self.symmetry is None or callable(self.symmetry)):
+            raise ValueError("symmetry must be a function (a, b) -> bool, such as PeriodicShift.")
         self.shape = None if shape is None else arguments.as_shape(shape)
         if self.shape is not None and math.prod(self.shape) != dim:
             raise ValueError(f"shape {self.shape} does not hold the {dim} unknowns.")
@@ -79,11 +87,6 @@ class System:
             np.shape(self.preconditioner) != (dim, dim)
         ):
             raise ValueError(f"preconditioner must be a function or a {dim} x {dim} matrix.")
-        self.symmetry = keywords.get("symmetry")
-        if isinstance(self.symmetry, Symmetry):
-            self.symmetry.check(dim)
-        elif not (self.symmetry is None or callable(self.symmetry)):
-            raise ValueError("symmetry must be a function (a, b) -> bool, such as PeriodicShift.")
         self.constraints = None
         if (constraints := keywords.get("constraints")) is not None:
             self.constraints = read_constraints(constraints, self.variables, list(self._parameters))

@@ -77,7 +77,7 @@ class Formula:
         return [self._graph.lower(root, inputs) for root in self._trees]
 
     def _entries(self, order: int) -> dict[int, int]:
-        """The operation for each entry that may differ from zero, by its place in the flat array."""
+        """The operation for each entry that may not be zero, by its place in the flat array."""
         dim = len(self.variables)
         entries = dict(enumerate(self._outputs))
         for _ in range(order):

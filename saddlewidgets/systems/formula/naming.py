@@ -98,6 +98,8 @@ class Namer:
             following in _OPENERS or word.lower() not in NEED_BRACKETS
         ):
             return [token._replace(kind="function", text=SPELLINGS[word.lower()])]
+        if word == "Γ" and following == "(":
+            return [token._replace(kind="function", text="gamma")]
         if based := re.fullmatch(r"log_([0-9]+|e)", word):
             return [token._replace(kind="function", text=word if based[1] != "e" else "log")]
         stem, _, argument = word.partition("[")
@@ -203,7 +205,7 @@ class Namer:
             return True
         if self.closed or not simple or piece == "e":
             return False
-        return piece in self._alone or piece[0] in "xyz" and piece not in GREEK or _is_greek(piece)
+        return piece in self._alone or (piece[0] in "xyz" and piece not in GREEK) or _is_greek(piece)
 
 
 def _is_greek(piece: str) -> bool:

@@ -87,8 +87,8 @@ def _plain(char: str) -> tuple[str, str]:
         return "", str(unicodedata.decimal(char))
     decomposition = unicodedata.decomposition(char)
     if decomposition.endswith((" 0307", " 0308")) and char not in "äöüÄÖÜëï":
-        base, *marks = unicodedata.normalize("NFD", char)
-        return "", base + _PLAIN[marks[-1]] if marks else char
+        parts = unicodedata.normalize("NFD", char)
+        return "", parts[0] + _PLAIN[parts[-1]] if parts[1:] else char
     style = decomposition.partition(" ")[0]
     plain = "".join(_PLAIN.get(part, part) for part in unicodedata.normalize("NFKC", char))
     if style == "<fraction>":

@@ -5,7 +5,7 @@ from functools import cache
 
 from . import tree
 from .errors import MAX_NESTING, Refusal, quoted
-from .functions import FUNCTIONS, SHORTHANDS
+from .functions import FUNCTIONS, SHORTHANDS, WITH_ORDER
 from .naming import Namer
 from .statements import refuse_decimal_commas
 from .tokens import BRACKETS, Token, tokenise
@@ -34,7 +34,7 @@ def parse(tokens: list[Token], definitions: Mapping[str, Node], equation: bool =
 def expand(template: str, arguments: Sequence[Node], position: int = 0) -> Node:
     """One of our own formulas in a, b and c, with the arguments put in."""
     tokens = [token._replace(start=position, end=position) for token in _template(template)]
-    return parse(tokens, dict(zip("abc", arguments, strict=False)))
+    return _Parser(tokens, dict(zip("abc", arguments, strict=False)), ours=True).sum()
 
 
 @cache
@@ -65,7 +65,10 @@ def call(function: str, arguments: Sequence[Node], position: int = 0) -> Node:
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], definitions: Mapping[str, Node]) -> None:
+    def __init__(
+        self, tokens: list[Token], definitions: Mapping[str, Node], ours: bool = False
+    ) -> None:
+        self.ours = ours
         self.tokens = [*tokens, Token("end", "", tokens[-1].end, tokens[-1].end)]
         self.definitions = definitions
         self.index = 0
@@ -268,6 +271,10 @@ class _Parser:
                 arguments.reverse()
         else:
             arguments = [self.bare_argument(token)]
+        order = arguments[0].value
+        if token.text in WITH_ORDER and not self.ours and (order is None or abs(order) > 100):
+            reason = f"The order of {token.text}, its first argument, must be a number up to 100."
+            raise Refusal(reason, token.start)
         node = call(token.text, arguments, token.start)
         return node if exponent is None else operation("power", [node, exponent], token.start)
 

@@ -46,7 +46,7 @@ class Source:
             item = item.lhs - item.rhs
         elif isinstance(item, numbers.Real) and not isinstance(item, bool | sympy.Basic):
             exact = isinstance(item, numbers.Integral)
-            item = sympy.Integer(int(item)) if exact else sympy.Float(float(item))
+            item = sympy.Integer(item) if exact else sympy.Float(float(item))
         if not isinstance(item, sympy.Expr):
             kind = type(item).__name__
             raise FormulaError(f"A formula is a text or a SymPy expression, not {kind}.")

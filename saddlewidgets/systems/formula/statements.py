@@ -45,6 +45,7 @@ _SIGNATURES = [
     for pattern in (
         rf"D\w\((?P<arguments>[\w,:\[\]]*)\)(?:→{_TYPE})?:",
         rf"D(?:\w=)?\w\((?P<arguments>{_LIST})\)$",
+        rf"(?:\w=)?D\((?P<arguments>{_LIST})\)",
         r"(?:\w=)?L(?P<arguments>w(?:,w)*):",
         rf"(?:\w=)?@\((?P<arguments>{_LIST})\)",
         rf"T*(?:\w[=:])?(?:\((?P<arguments>{_LIST})\)|(?P<single>w))→",
@@ -71,12 +72,14 @@ def read_script(
 ) -> Script:
     """Read statements; with `several`, commas, lines and a list's items also separate them."""
     script = Script()
-    tokens = _without_c_function(tokens, script, names)
+    tokens = _definitions_first(_without_c_function(tokens, script, names), names)
     for line in _lines(tokens, text, several):
         if not equations and (unpacking := _UNPACKING.match(_letters(line, names))):
             script.arguments = _arguments(line, unpacking)
             continue
         line = _without_signature(line, script, names)
+        if len(line) > 1 and line[-1].kind == ",":
+            line = line[:-1]
         for piece in _split(line, (",",)) if several else [line]:
             statement = Statement(piece) if equations else _with_head(piece, names)
             items = _items(statement.body) if several else None
@@ -86,7 +89,30 @@ def read_script(
                 ]
             elif statement.body:
                 script.statements.append(statement)
+    rates = {statement.rate.text for statement in script.statements if statement.rate}
+    for statement in script.statements if rates else ():
+        statement.body = _without_time(statement.body, rates)
     return script
+
+
+def _definitions_first(tokens: list[Token], names: Collection[str]) -> list[Token]:
+    """Turn "f, where a = 1, b = 2" into "a = 1; b = 2; f"."""
+    for index, (token, following) in enumerate(pairwise(tokens)):
+        if index and token.text == "where" and following.kind in _NAMES and "where" not in names:
+            end = token._replace(kind=";")
+            definitions = _split(tokens[index + 1 :], (",",))
+            return [part for piece in definitions for part in (*piece, end)] + tokens[:index]
+    return tokens
+
+
+def _without_time(body: list[Token], variables: Collection[str]) -> list[Token]:
+    """In differential equations, x(t) and x[t] stand for x."""
+    dropped: set[int] = set()
+    for index, token in enumerate(body):
+        following = "".join(part.text for part in body[index + 1 : index + 4])
+        if token.text in variables and following in ("(t)", "[t]"):
+            dropped.update(range(index + 1, index + 4))
+    return [token for index, token in enumerate(body) if index not in dropped]
 
 
 def _letters(tokens: list[Token], names: Collection[str]) -> str:

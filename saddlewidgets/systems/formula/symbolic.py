@@ -131,7 +131,9 @@ def _from_number(number: Any) -> Node:
 
 
 def _from_product(expression: Any, depth: int) -> Node:
-    above, below, negative = [], [], False
+    above: list[Node] = []
+    below: list[Node] = []
+    negative = False
     for factor in sympy.Mul.make_args(expression):
         if factor.is_Number:
             negative ^= bool(factor.is_negative)

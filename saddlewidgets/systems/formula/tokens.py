@@ -28,10 +28,12 @@ _TOKEN = re.compile(
     rf"""
     (?P<skip>
         ^[ \t]*(?:import[ ]\w|from[ ][\w.]+[ ]import[ ]|syms[ ]\w|@[a-z][\w.]+|end[ \t\r;]*$).*
-      | ^[ \t]*end[ \t\r;]*$ | ```(?:[a-z]*[ \t\r]*\n)? | [^\S\n]+ | \#.* | \$
-      | (?:\\|\.\.\.|&)[ \t\r]*\n(?:[ \t]*&)? | &(?=[ ]*=) | (?<==)[ ]*&
+      | ^[ \t]*(?:>>>?|\.\.\.(?=[ ])) | \A\s*=(?!=) | (?<=[\w)}}])~(?=[\w(\\])
+      | ```(?:[a-z]*[ \t\r]*\n)? | [^\S\n]+ | \#.* | \$
+      | (?:\\|\.\.\.|&)[ \t\r]*\n(?:[ \t]*&)? | &(?=[ ]*(?:[-+=]|\\q?quad))
+      | (?:(?<==)|(?<==[ ]))(?:\{{\}})?[ ]*& | \\\[(?![A-Z][a-z]+\])
       | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![A-Za-z])\.?
-      | \\[,;:!\ ()\[\]] | \\(?:begin|end|label)\{{[\w*:]+\}} )
+      | \\[,;:!\ ()\]] | \\(?:begin|end|label)\{{[\w*:]+\}} )
     | (?P<block>/\*|\(\*(?!\*)|\"\"\")
     | (?P<remark>//|%|!(?!=))
     | (?P<newline>\n|\\\\)
@@ -41,14 +43,17 @@ _TOKEN = re.compile(
         (?P<suffix>(?:[fFL]|_(?:[dsw]p|8|real64))(?!\w))? )
     | (?:(?:{_MODULES})\.(?:[a-z]+\.){{0,2}}|std::)(?P<builtin>[A-Za-z]\w*)
     | \\(?:mathrm|operatorname|text|mathit|mathbf|mathcal)[ ]*\{{[ ]*(?P<upright>[^\W\d]\w*)[ ]*\}}
+    | \\\[(?P<letter>[A-Za-z]+)\]
     | (?P<word>\\?[^\W\d](?:_\{{\\?[\w,]+\}}|\w(?<!_)|_(?!\{{))*+)
-        (?P<index>(?:\[[ ]*[0-9]+[ ]*(?:,[ ]*[0-9]+[ ]*)?\])+|\[\[[0-9]+\]\])?
+        (?P<index>(?:\[(?:(?::|\.\.\.),)?[ ]*[0-9]+[ ]*(?:,[ ]*(?:[0-9]+|:)[ ]*)?\])+
+          |\[\[[0-9]+\]\])?
     | `(?P<literal>[^`\n]*)`
-    | (?P<sign>\.?\*\*|\.[*/^]|:=|==|<=|>=|->|=>|\\[{{}}]|[-+*/^()\[\]{{}},;=<>|:'@√∛∜⌊⌋⌈⌉])
+    | (?P<sign>\.?\*\*|\.[*/^]|:=|<-(?=[ ]*function\b)|==|<=|>=|->|=>
+      |\\[{{}}]|[-+*/^()\[\]{{}},;=<>|:'@√∛∜⌊⌋⌈⌉])
     """,
     re.VERBOSE | re.MULTILINE,
 )
-_SIGNS = {"**": "^", ".**": "^", ".^": "^", ".*": "*", "./": "/", ":=": "=", "=>": "->"}
+_SIGNS = {"**": "^", ".**": "^", ".^": "^", ".*": "*", "./": "/", ":=": "=", "=>": "->", "<-": "="}
 _COMMANDS = {
     **dict.fromkeys(("cdot", "times", "ast"), "*"),
     **dict.fromkeys(("lvert", "rvert", "vert", "mid"), "|"),
@@ -58,6 +63,7 @@ _COMMANDS = {
 }
 _BLOCK_ENDS = {"/*": "*/", "(*": "*)", '"""': '"""'}
 _PROSE = re.compile(r"[ \t]*(?:[^\W\d]{2,}[ ]+[^\W\d]|[^\W\d]{4,}[-\w ,.']*\r?$)", re.MULTILINE)
+_IN_QUOTES = re.compile(r"""\s*r?(["'“‘])([^"']*)["'”]\s*""")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _NO_MODULO = {
     "%": "'%' is ambiguous here: write mod(a, b) for a remainder, or '#' for a comment.",
@@ -83,6 +89,8 @@ class _Scanner:
         self.text = text
         self.names = names
         self.plain, self.places = normalise(text)
+        if pasted := _IN_QUOTES.fullmatch(self.plain):
+            self.plain = f"{' ' * pasted.start(2)}{pasted[2]}"
         self.tokens: list[Token] = []
 
     def scan(self) -> list[Token]:
@@ -118,6 +126,10 @@ class _Scanner:
                 return self._add("builtin", match["builtin"], start, end)
             case "upright":
                 return self._add("word", match["upright"], start, end)
+            case "letter":
+                name = match["letter"].removeprefix("Curly")
+                name = name.removeprefix("Capital") if "Capital" in name else name.lower()
+                return self._add("word", name, start, end)
             case "literal":
                 name = self.text[self.places[start] + 1 : self.places[end - 1]]
                 if name in self.names:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from .errors import MAX_DIGITS, MAX_EXPONENT, MAX_TOKENS, Refusal
-from .functions import CONSTANTS, FUNCTIONS, WITH_ORDER
+from .functions import CONSTANTS, FUNCTIONS
 
 T = TypeVar("T")
 
@@ -54,10 +54,6 @@ def operation(kind: str, parts: Sequence[Node], position: int = 0, function: str
         raise Refusal("The formula is too long once its definitions are written out.", position)
     if kind == "quotient" and parts[1].value == 0:
         raise Refusal("This is a division by zero.", position)
-    if function in WITH_ORDER and parts[0].value is None:
-        raise Refusal(f"The order of {function}, its first argument, must be a number.", position)
-    if function in WITH_ORDER and abs(parts[0].value or 0) > 100:
-        raise Refusal(f"The order of {function} is too large: the limit is 100.", position)
     values = [part.value for part in parts if part.value is not None]
     value = _evaluate(kind, function, values, position) if len(values) == len(parts) else None
     if kind == "power" and abs(parts[1].value or 0) > MAX_EXPONENT:
