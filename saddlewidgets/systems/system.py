@@ -236,7 +236,7 @@ class System:
         return as_vector(self._in_order(value, name), self.dim, name)
 
     def __repr__(self) -> str:
-        what = "; ".join(self.formula.texts) if self.formula else "a function"
+        what = " ".join("; ".join(self.formula.texts).split()) if self.formula else "a function"
         return f"<System: {self.kind} in {self.dim} unknowns from {what:.200}>"
 
     def __getstate__(self) -> dict[str, Any]:

@@ -36,6 +36,7 @@ class Namer:
         self._spellings: dict[str, str] = {}
         self._alone: set[str] = set()
         self._euler = True
+        self._factors: dict[str, bool] = {}
         self._splits: dict[tuple[str, bool, bool], list[str] | None] = {}
 
     def survey(self, bodies: Sequence[list[Token]]) -> None:
@@ -196,6 +197,11 @@ class Namer:
         return self._splits[word, raised, called]
 
     def _is_factor(self, piece: str) -> bool:
+        if piece not in self._factors:
+            self._factors[piece] = self._can_stand_alone(piece)
+        return self._factors[piece]
+
+    def _can_stand_alone(self, piece: str) -> bool:
         if piece in self.declared or piece in ("pi", "π"):
             return True
         if not piece[0].isalpha() or piece[-1] == "_":
@@ -205,7 +211,8 @@ class Namer:
             return True
         if self.closed or not simple or piece == "e":
             return False
-        return piece in self._alone or (piece[0] in "xyz" and piece not in GREEK) or _is_greek(piece)
+        coordinate = piece[0] in "xyz" and piece not in GREEK
+        return coordinate or piece in self._alone or _is_greek(piece)
 
 
 def _is_greek(piece: str) -> bool:
