@@ -1,0 +1,82 @@
+// Shows what a tab describes (widgets/tabs/parts.py), and sends back what the user does.
+import type { AnyModel, RenderProps } from "@anywidget/types";
+import { Paced } from "../shared/controls";
+import { claimKeys, make, watch } from "../shared/dom";
+import { followDrags } from "./sheet/drag";
+import { followArrowKeys, revealSelection } from "./sheet/lists";
+import { ahead, patchChildren } from "./sheet/patch";
+
+interface Traits {
+  parts: string;
+  answers: number;
+}
+
+function receive(message: { file?: string; copy?: string }, buffers: DataView[]): void {
+  // Without the permission, or on a page without https, the text is still there to select.
+  if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
+  if (!message.file) return;
+  const href = URL.createObjectURL(new Blob([buffers[0] as DataView<ArrayBuffer>]));
+  make("a", { href, download: message.file }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+function initialize({ model }: { model: AnyModel<Traits> }): void {
+  model.on("msg:custom", receive);
+}
+
+function render({ model, el, signal }: RenderProps<Traits>): void {
+  const root = make("div", { className: "sw-sheet" });
+  const [sent, slid] = [new Set<Element>(), new Set<Element>()];
+  const paced = new Paced(model, signal, () => settle(slid));
+  const message = (element: HTMLElement, values = {}) => ({
+    ...JSON.parse(element.dataset.send!),
+    ...values,
+  });
+  let drawing = false;
+
+  function draw(): void {
+    drawing = true;
+    patchChildren(root, JSON.parse(model.get("parts")));
+    drawing = false;
+    revealSelection(root);
+  }
+
+  function settle(controls: Set<Element>): void {
+    for (const control of controls) ahead.delete(control);
+    controls.clear();
+    draw();
+  }
+
+  root.addEventListener("click", ({ target }) => {
+    const element = (target as Element).closest<HTMLElement>("[data-send]");
+    if (element?.matches("button, tr")) model.send(message(element));
+  });
+  root.addEventListener("input", ({ target }) => {
+    const control = target as HTMLInputElement;
+    ahead.add(control);
+    sent.delete(control);
+    if (control.type !== "range") return;
+    slid.add(control);
+    paced.send(message(control, { value: +control.value }));
+  });
+  root.addEventListener("change", ({ target }) => {
+    const control = target as HTMLInputElement;
+    if (control.type === "range") return;
+    const value = control.type === "checkbox" ? control.checked : control.value;
+    ahead.add(control);
+    sent.add(control);
+    model.send(message(control, { value: control.matches("select") ? JSON.parse(`${value}`) : value }));
+  });
+  root.addEventListener("focusout", ({ target }) => {
+    // Text that was typed and then typed away again brings no change event.
+    if (!drawing && !sent.has(target as Element)) ahead.delete(target as Element);
+  });
+  followDrags(root, (area, place) => paced.send(message(area, place)));
+  followArrowKeys(root);
+  watch(model, ["parts"], signal, draw);
+  watch(model, ["answers"], signal, () => settle(sent));
+  claimKeys(el);
+  el.append(root);
+}
+
+export default { initialize, render };

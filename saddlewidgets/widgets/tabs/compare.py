@@ -1,0 +1,283 @@
+"""Compare: two to four methods or settings race from one start."""
+
+import math
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...dynamics.settings import Settings
+from ...figures.palette import index_style
+from ...systems.arguments import Array, suggestion
+from ..state import Overlay
+from .base import Tab, action
+from .charts import series, step_chart
+from .naming import index_options, outcome
+from .numbers import read_settings, read_vector, show_number, show_settings, show_vector
+from .parts import (
+    Child,
+    Part,
+    at_end,
+    button,
+    call,
+    columns,
+    field,
+    labelled,
+    muted,
+    part,
+    row,
+    select,
+    stack,
+    symbol,
+)
+from .race import METHODS, Runner, advance, stable_step
+from .table import cell, grid
+
+_FEWEST, _MOST = 2, 4
+_FRAME = 1 / 30
+# A slow method takes thousands of steps: each frame covers at least this share of those so far.
+_HASTE = 0.03
+_COLORS = [index_style(number).color for number in (6, 4, 2, 5)]
+
+
+class Compare(Tab):
+    """Overlays the racers' paths on the plot, and lists their costs. The landscape is untouched."""
+
+    watches = frozenset({"landscape", "revision", "selected_search", "overlays"})
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """The SearchResult of each method of the last race; None for one that has not ended."""
+        return {runner.label: runner.result for runner in self._runners}
+
+    @action
+    def race(
+        self,
+        *methods: str | Settings | Mapping[str, Any],
+        start: ArrayLike | None = None,
+        index: int | None = None,
+    ) -> None:
+        """Starts a race of the given methods, or else of those on screen.
+
+        Each is a name from the menu, a Settings, or changes to the landscape's settings.
+        """
+        state, system = self.state, self.state.landscape.system
+        entries = [self._as_entry(method) for method in methods] or self._entries
+        if not _FEWEST <= len(entries) <= _MOST:
+            raise ValueError(f"A race takes two to four methods, not {len(entries)}.")
+        typed = self._start if start is None else system.vector(start, "The start")
+        x, sought = self._default()
+        x = x if typed is None else typed
+        index = self._index if index is None else index
+        step = stable_step(state.landscape, x)
+        runners = [
+            Runner(
+                label, system, x, sought if index is None else index, self._settings(entry, step)
+            )
+            for label, entry in zip(_labels(entries), entries, strict=True)
+        ]
+        self._entries, self._start, self._index = entries, typed, index
+        self._runners, self._turn = runners, object()
+        self._last = x, sought
+        state.player.pause()
+        state.selected_search = None
+        self._go_on(self._turn, 0 if state._owner.has_loop else math.inf)
+
+    @action
+    def stop(self) -> None:
+        """Stops the race where it is."""
+        self._turn = None
+
+    @action
+    def clear(self) -> None:
+        """Takes the race off the plot."""
+        self._runners, self._turn, self._last = [], None, None
+        self.state.overlays = ()
+
+    def draw(self, changed: set[str]) -> None:
+        if self._runners and not self.state.overlays:
+            # Reset, or a slider of the system's parameters, has taken the paths away.
+            self.clear()
+        if "revision" in changed or self.state.selected_search is not None:
+            self._last = None
+        super().draw(changed)
+
+    def close(self) -> None:
+        self._turn = None
+        super().close()
+
+    def _begin(self) -> None:
+        self._entries: list[tuple[str, dict[str, Any]]] = [
+            (name, {}) for name in ("automatic", "fixed step", "heavy ball")
+        ]
+        self._start: Array | None = None
+        self._index: int | None = None
+        self._last: tuple[Array, int] | None = None
+        self._runners: list[Runner] = []
+        self._turn: object | None = None
+
+    def _go_on(self, turn: object, steps: float) -> None:
+        if turn is not self._turn:
+            return
+        state, began, self._turn = self.state, time.monotonic(), None
+        going = advance(self._runners, steps, 0.7 * _FRAME if state._owner.has_loop else math.inf)
+        if not going or not steps or state._link.ready:
+            pairs = zip(self._runners, _COLORS, strict=False)
+            state.overlays = tuple(Overlay(each.label, color, each.path) for each, color in pairs)
+        if going:
+            self._turn = turn
+            reached = min(len(each.residuals) for each in self._runners if each.result is None)
+            steps = min(steps, reached) + max(state.speed * _FRAME, _HASTE * reached)
+            rest = max(began + _FRAME - time.monotonic(), 0.005)
+            state.later(rest, lambda: self._go_on(turn, steps))
+
+    def _as_entry(self, method: Any) -> tuple[str, dict[str, Any]]:
+        if isinstance(method, str):
+            if method not in METHODS:
+                hint = suggestion(method, METHODS)
+                raise ValueError(f"Choose from {', '.join(METHODS)}; not {method!r:.40}.{hint}")
+            return method, {}
+        if isinstance(method, Settings):
+            present = self.state.landscape.settings.to_dict()
+            named = method.changed()
+            method = {k: v for k, v in method.to_dict().items() if k in named or v != present[k]}
+        return "present settings", dict(method)
+
+    def _settings(self, entry: tuple[str, dict[str, Any]], step: float | None) -> Settings:
+        name, changes = entry
+        present = self.state.landscape.settings
+        fits = step and METHODS[name] and "step_size" not in present.changed()
+        return present.replace(**{"step_size": step} if fits else {}).replace(
+            **METHODS[name] | changes
+        )
+
+    def _default(self) -> tuple[Array, int]:
+        """The start and index of the selected search, or else of the latest from a start."""
+        landscape = self.state.landscape
+        starts = (each for each in reversed(landscape.searches) if each.origin is None)
+        if self._last is not None:
+            return self._last
+        search = self.state.search or next(starts, None)
+        if search is None or not len(search.path) or search.history.iterations[0]:
+            return landscape.system.default_start(), 1
+        return search.path[0], 1 if search.sought is None else search.sought
+
+    @action
+    def _pick(self, place: int, value: str) -> None:
+        self._entries[place] = self._as_entry(value)[0], self._entries[place][1]
+
+    @action
+    def _type_settings(self, place: int, value: str) -> None:
+        entry = self._entries[place][0], read_settings(value)
+        self._settings(entry, None)
+        self._entries[place] = entry
+
+    @action
+    def _add(self) -> None:
+        taken = [name for name, _ in self._entries]
+        if len(taken) < _MOST:
+            self._entries.append((next(name for name in METHODS if name not in taken), {}))
+
+    @action
+    def _drop(self, place: int) -> None:
+        if len(self._entries) > _FEWEST:
+            del self._entries[place]
+            self.clear()
+
+    @action
+    def _type_start(self, value: str) -> None:
+        system, name = self.state.landscape.system, "The start"
+        self._start = system.vector(read_vector(value, name), name) if value.strip() else None
+
+    @action
+    def _pick_index(self, value: int) -> None:
+        self._index = value
+
+    def _content(self) -> list[Child]:
+        heads = [cell(name, name in ("Steps", "Evaluations", "Time"), "th") for name in _HEADS]
+        table = grid("Methods", heads, [self._line(n) for n in range(len(self._entries))])
+        pairs = zip(self._runners, _COLORS, strict=False)
+        curves = [series(np.array(runner.residuals), color) for runner, color in pairs]
+        chart = step_chart("Residuals", curves, log=True, height=126)
+        return [columns("minmax(0, 2.3fr) minmax(0, 1fr)", stack(self._bar(), table), chart)]
+
+    def _bar(self) -> Part:
+        x, index = self._default()
+        index = index if self._index is None else self._index
+        start = field(
+            "Start of the race",
+            "Where all begin. Empty: where the selected search, or the last click, began",
+            "" if self._start is None else show_vector(self._start, 8, 64),
+            call(self._type_start),
+            placeholder=show_vector(x),
+        )
+        indices = index_options(self.state.landscape.system, index)
+        seek = select("The race seeks", "The index sought", indices, index, call(self._pick_index))
+        return row(
+            button("Race", "Run these methods side by side on the plot", call(self.race), "primary")
+            if self._turn is None
+            else button("Stop", "Stop the race where it is", call(self.stop), "primary"),
+            labelled("from", start, grow=True),
+            labelled("to", seek),
+            at_end(
+                button("Add method", "Race up to four", call(self._add),
+                       disabled=len(self._entries) >= _MOST),
+                button("Clear", "Take the race off the plot", call(self.clear),
+                       disabled=not self._runners),
+            ),
+        )  # fmt: skip
+
+    def _line(self, place: int) -> Part:
+        (name, changes), number = self._entries[place], place + 1
+        raced = [runner.label for runner in self._runners][place : place + 1]
+        runner = self._runners[place] if raced == [_labels(self._entries)[place]] else None
+        names, send = [(each, each) for each in METHODS], call(self._pick, place=place)
+        method = select(f"Method {number}", "The method", names, name, send)
+        has_step = runner is not None and runner.settings.uses("step_size")
+        settings = field(
+            f"Settings {number}",
+            "Changes for this method alone, such as step_size=0.01, momentum_weight=0.9",
+            show_settings(changes),
+            call(self._type_settings, place=place),
+            placeholder=f"step_size={runner.settings.step_size:g}" if runner and has_step else "",
+        )
+        drop = button(
+            "×", "Leave this method out", call(self._drop, place=place), "quiet",
+            aria_label=f"Leave out method {number}", disabled=len(self._entries) <= _FEWEST,
+        )  # fmt: skip
+        swatch = part("div", "sw-labelled", symbol("thick", _COLORS[place]), method)
+        return part(
+            "tr", "sw-entry", cell(swatch), cell(settings), *self._costs(runner), cell(drop)
+        )
+
+    def _costs(self, runner: Runner | None) -> list[Part]:
+        if runner is None:
+            return [cell("")] * 4
+        result = runner.result
+        ending = muted("stopped" if self._turn is None else "running")
+        if result is not None:
+            ending = outcome(result)
+            ending[1]["title"] = f"{result.advice} It ended at {show_vector(result.x)}."
+        return [
+            cell(ending),
+            cell(f"{max(len(runner.residuals) - 1, 0):,}", True),
+            cell("" if result is None else f"{result.evaluations:,}", True),
+            cell(f"{show_number(round(1000 * runner.seconds, runner.seconds < 0.01), 6)} ms", True),
+        ]
+
+
+_HEADS = ("Method", "Settings", "Outcome", "Steps", "Evaluations", "Time", "")
+
+
+def _labels(entries: list[tuple[str, dict[str, Any]]]) -> list[str]:
+    """Different from each other, for the legend."""
+    labels: list[str] = []
+    for name, changes in entries:
+        words = [name] * bool(METHODS[name] or not changes) + [show_settings(changes)] * bool(
+            changes
+        )
+        label = ", ".join(words)
+        labels.append(f"{label} ({len(labels) + 1})" if label in labels else label)
+    return labels

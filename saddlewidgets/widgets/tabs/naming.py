@@ -1,0 +1,49 @@
+"""How the tabs name points, modes and outcomes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...dynamics.results import SearchResult
+from ...landscape.records import Point
+from ...systems.system import System
+from ..words import caption
+from .numbers import show_number
+from .parts import Part, Send, button, marker, text
+
+_MOST_OFFERED = 300
+_MOST_INDICES = 40
+
+
+def index_options(system: System, chosen: object) -> list[tuple[Any, str]]:
+    indices = set(range(min(system.dim, _MOST_INDICES) + 1))
+    indices |= {chosen} if isinstance(chosen, int) else set()
+    return [(index, f"index {index}") for index in sorted(indices)]
+
+
+def point_name(point: Point) -> str:
+    return f"{point.id} “{caption(point)}”" if point.name else str(point.id)
+
+
+def offered(points: Sequence[Point], *chosen: int | None) -> list[Point]:
+    """The points for a menu: the first few hundred, and those that it must show."""
+    return [*points[:_MOST_OFFERED], *(p for p in points[_MOST_OFFERED:] if p.id in chosen)]
+
+
+def point_link(point: Point, title: str, send: Send) -> Part:
+    label = point_name(point)
+    link = button(marker(point.index), title, send, "quiet reference", aria_label=f"Point {label}")
+    return [*link, label]
+
+
+def mode_kind(point: Point, mode: int) -> str:
+    if mode < point.index:
+        return "unstable"
+    return "zero" if mode < point.index + point.zero_modes else "stable"
+
+
+def mode_name(point: Point, mode: int) -> str:
+    return f"{mode}: {mode_kind(point, mode)}, λ = {show_number(point.eigenvalues[mode], 3)}"
+
+
+def outcome(result: SearchResult) -> Part:
+    return text(result.outcome, "sw-wrong" * (result.index is None))

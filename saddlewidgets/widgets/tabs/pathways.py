@@ -1,0 +1,211 @@
+"""The Pathways tab: the lowest route between two minima, and the disconnectivity graph."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ... import files
+from ...figures.palette import theme
+from ...figures.profiles import Diagram, disconnectivity, energy_profile
+from ...landscape.pathways import Pathway
+from ...landscape.records import Point, Restart
+from ..words import caption, counted
+from .base import Tab, action
+from .charts import Curve, Scale, chart
+from .naming import offered, point_name
+from .numbers import show_number
+from .parts import (
+    Child,
+    Part,
+    Send,
+    at_end,
+    button,
+    call,
+    columns,
+    labelled,
+    marker,
+    muted,
+    part,
+    row,
+    select,
+    stack,
+    strong,
+    text,
+)
+
+_FORMATS = ("png", "svg", "pdf")
+_MOST_OFFERS = 4
+_MOST_CAPTIONS, _MOST_MARKERS = 24, 120
+_HEIGHT = 160
+
+
+class Pathways(Tab):
+    """While it is on show, the plot and the graph highlight the route."""
+
+    watches = frozenset({"landscape", "revision", "selected_point", "dark"})
+
+    @action
+    def choose(self, a: int, b: int) -> Pathway:
+        """Picks the two minima, and highlights the route between them."""
+        pathway = self.state.landscape.pathway(a, b)
+        self._chosen = [a, b]
+        self._highlight(pathway)
+        return pathway
+
+    @action
+    def search(self) -> None:
+        """Runs the searches that might join the two minima."""
+        self._run(self._required().suggestions)
+
+    @action
+    def export(self, what: str = "pathway", extension: str = ".png") -> None:
+        """Downloads the figure of the "pathway" or of the "disconnectivity" graph."""
+        options = {}
+        if what == "pathway":
+            self._required()
+            options["between"] = self._ends()
+        extension = "." + extension.lstrip(".")
+        data = files.export_bytes(self.state.landscape, extension, what=what, **options)
+        self._sheet.send({"file": what + extension}, [data])
+
+    def _begin(self) -> None:
+        self._chosen: list[int] = []
+
+    def _set_visible(self, visible: bool) -> None:
+        if self._visible and not visible:
+            self._highlight(None)
+        super()._set_visible(visible)
+
+    @action
+    def _pick(self, end: int, value: int) -> None:
+        ends = self._ends()
+        self._chosen = (
+            ends[::-1] if ends[1 - end] == value else [*ends[:end], value, *ends[end + 1 :]]
+        )
+
+    @action
+    def _pick_leaf(self, point_id: int) -> None:
+        if (last := self._ends()[1]) != point_id:
+            self._chosen = [last, point_id]
+
+    @action
+    def _try(self, place: int) -> None:
+        self._run(self._required().suggestions[place : place + 1])
+
+    def _run(self, restarts: list[Restart]) -> None:
+        self._chosen = self._ends()
+        for each in reversed(restarts):
+            self.state.landscape.restart_from_saddle(
+                each.point_id, "modes", each.index, mode=each.mode, sign=each.sign, run=False
+            )
+        self.state.player.resume()
+
+    def _minima(self) -> list[Point]:
+        minima = (point for point in self.state.landscape.points if point.index == 0)
+        return sorted(minima, key=lambda point: point.energy or 0.0)
+
+    def _ends(self) -> list[int]:
+        """The chosen minima; the lowest stand in for any that are missing."""
+        ids = [point.id for point in self._minima()]
+        return list(dict.fromkeys([*(each for each in self._chosen if each in ids), *ids[:2]]))[:2]
+
+    def _required(self) -> Pathway:
+        if len(ends := self._ends()) < 2:
+            raise ValueError("A pathway joins two minima: find another first.")
+        return self.state.landscape.pathway(*ends)
+
+    def _highlight(self, pathway: Pathway | None) -> None:
+        self.state.route = () if pathway is None else tuple(point.id for point in pathway.points)
+
+    def _content(self) -> list[Child]:
+        landscape, minima = self.state.landscape, self._minima()
+        if any(point.energy is None for point in landscape.points):
+            return [muted("Pathways go by energy, and this system has none.")]
+        if len(minima) < 2:
+            self._highlight(None)
+            found = counted(len(minima), "minimum has", "minima have")
+            return [muted(f"A pathway joins two minima; {found} been found. Press Find all.")]
+        pathway, ends = self._required(), self._ends()
+        self._highlight(pathway)
+        options = [
+            (point.id, f"{point_name(point)} (E = {show_number(point.energy, 6)})")
+            for point in offered(minima, *ends)
+        ]
+        pickers = [
+            labelled(name, select(name, title, options, ends[end], call(self._pick, end=end)))
+            for end, (name, title) in enumerate(
+                [("From minimum", "Where the route begins"), ("To minimum", "Where the route ends")]
+            )
+        ]
+        tree = self._figure(
+            "Disconnectivity graph", "disconnectivity",
+            disconnectivity(landscape.points, landscape.edges), ends,
+            lambda point_id: call(self._pick_leaf, point_id=point_id), "Click to route to it",
+        )  # fmt: skip
+        left = self._profile(pathway) if pathway.found else self._offers(pathway)
+        summary = text(str(pathway), "sw-grow sw-sentence")
+        return [row(*pickers, summary), columns("minmax(0, 1fr) minmax(0, 1fr)", left, tree)]
+
+    def _profile(self, pathway: Pathway) -> Part:
+        return self._figure(
+            "Energy profile", "pathway", energy_profile(pathway.points), [self.state.selected_point],
+            lambda point_id: call(self._assign, trait="selected_point", value=point_id),
+            "Click to select it",
+        )  # fmt: skip
+
+    def _offers(self, pathway: Pathway) -> Part:
+        if not pathway.suggestions:
+            return stack(muted("No untried direction is left near them. Press Find all."))
+        offers = [
+            row(
+                button("Try", "Run this search", call(self._try, place=place), "small"),
+                text(restart.reason, "sw-grow"),
+            )
+            for place, restart in enumerate(pathway.suggestions[:_MOST_OFFERS])
+        ]
+        title = (
+            f"Run {counted(len(pathway.suggestions), 'search', 'searches')} that might join them"
+        )
+        every = button("Search for a route", title, call(self.search), "primary")
+        return stack(row(every), *offers)
+
+    def _figure(
+        self,
+        name: str,
+        what: str,
+        diagram: Diagram,
+        marked: list[int] | list[int | None],
+        send: Callable[[int], Send],
+        hint: str,
+    ) -> Part:
+        count = len(diagram.points)
+        across = Scale(-0.5 - 0.01 * count, 1.01 * count - 0.5)
+        up = Scale.around(np.append(diagram.line[:, 1], diagram.places[:, 1]), margin=0.15)
+        points = {point.id: point for point in self.state.landscape.points}
+        marks: list[Child] = []
+        for node, (x, y) in zip(diagram.points, diagram.places, strict=True):
+            point, is_marked = points[node.id], node.id in marked
+            if count > _MOST_MARKERS and not is_marked:
+                continue
+            side = "sw-caption" + " sw-above" * bool(point.index)
+            words = part("span", side, caption(point, 12))
+            mark = part(
+                "button", "", marker(point.index),
+                words if count <= _MOST_CAPTIONS or is_marked else None,
+                title=f"Point {point_name(point)}, E = {show_number(point.energy, 7)}. {hint}",
+                aria_label=f"Point {point.id}", aria_pressed=str(is_marked).lower(),
+                style=f"left: {across.shares(x):.2%}; top: {1 - up.shares(y):.2%}",
+                data_send=send(point.id),
+            )  # fmt: skip
+            marks.append(mark)
+        exports = [
+            button(
+                kind.upper(), f"Download this figure as a .{kind} file",
+                call(self.export, what=what, extension=kind), "quiet reference",
+                aria_label=f"{name} as {kind.upper()}",
+            )
+            for kind in _FORMATS
+        ]  # fmt: skip
+        line = Curve(diagram.line, theme(self.state.dark).text, 1.4 if count < 60 else 0.7)
+        heading = row(strong(name), at_end(*exports))
+        return chart(name, heading, [line], (across, up), marks, _HEIGHT)

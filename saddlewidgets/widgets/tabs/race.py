@@ -1,0 +1,83 @@
+"""Several searches from one start, advanced in step with each other."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...dynamics.loop import search
+from ...dynamics.results import SearchResult
+from ...dynamics.settings import Settings
+from ...figures.arrays import Array
+from ...landscape.core import BaseLandscape
+from ...systems.system import System
+
+METHODS: dict[str, dict[str, Any]] = {
+    "automatic": {"method": "auto"},
+    "fixed step": {"method": "fixed", "momentum": "none", "crossover": "none"},
+    "heavy ball": {"method": "fixed", "momentum": "heavy-ball", "crossover": "none"},
+    "Nesterov": {"method": "fixed", "momentum": "nesterov", "crossover": "none"},
+    "Barzilai-Borwein": {"method": "bb", "momentum": "none", "crossover": "none"},
+    "iHiSD": {"method": "fixed", "momentum": "none", "crossover": "auto"},
+    "present settings": {},
+}
+_MOST_ROWS = 400
+
+
+class Runner:
+    """One search of a race. `result` is None until it ends."""
+
+    def __init__(self, label: str, system: System, x: Array, index: int, settings: Settings):
+        self.label, self.settings = label, settings
+        self.residuals: list[float] = []
+        self.result: SearchResult | None = None
+        self.seconds = 0.0
+        self._steps = search(system, x, index, settings)
+        self._rows: list[Array] = []
+        self._stride, self._x = 1, x
+
+    @property
+    def path(self) -> Array:
+        return np.array([*self._rows, self._x])
+
+    def advance(self) -> None:
+        began = time.perf_counter()
+        try:
+            step = next(self._steps)
+        except StopIteration as stop:
+            self.result = stop.value
+        else:
+            self.residuals.append(step.residual)
+            self._x = step.x
+            if step.iteration % self._stride == 0:
+                self._rows.append(step.x)
+            if len(self._rows) >= _MOST_ROWS:
+                self._rows, self._stride = self._rows[::2], 2 * self._stride
+        self.seconds += time.perf_counter() - began
+
+
+def advance(runners: Sequence[Runner], steps: float, seconds: float = math.inf) -> bool:
+    """Brings each to so many steps, the hindmost first. Returns whether any has yet to end."""
+    deadline = time.monotonic() + seconds
+    while going := [runner for runner in runners if runner.result is None]:
+        hindmost = min(going, key=lambda runner: len(runner.residuals))
+        if len(hindmost.residuals) > steps or time.monotonic() > deadline:
+            return True
+        hindmost.advance()
+    return False
+
+
+def stable_step(landscape: BaseLandscape, x: Array) -> float | None:
+    """A round step size at which Euler's scheme is stable at x and at the known points."""
+    system = landscape.system
+    stiffest = max((float(abs(p.eigenvalues).max(initial=0)) for p in landscape.points), default=0)
+    vector = np.random.default_rng(0).normal(size=len(x))
+    length, force = 1e-4 * max(float(np.linalg.norm(x)), 1e-2), system.forces(x)[0]
+    with np.errstate(all="ignore"):
+        for _ in range(8):
+            moved = x + length * vector / np.linalg.norm(vector)
+            vector = (system.forces(moved)[0] - force) / length
+    stiffest = max(stiffest, float(np.nan_to_num(np.linalg.norm(vector))))
+    return float(f"{0.3 / stiffest:.0e}") if 1e-100 < stiffest < 1e100 else None

@@ -1,0 +1,121 @@
+"""The Searches tab: every search with its outcome and cost, and why one failed."""
+
+from collections import Counter
+
+from ...dynamics.diagnosis import diagnose
+from ...landscape.records import Search
+from ..words import counted
+from .base import action
+from .naming import outcome, point_link
+from .numbers import show_number, show_settings
+from .parts import Child, Part, button, call, columns, muted, row, select, stack, strong, text
+from .table import Column, TableTab
+
+_ALL, _FAILED = "all", "failed"
+_COLUMNS: list[Column[Search]] = [
+    Column("Search", lambda s: str(s.id), lambda s: s.id, is_number=True),
+    Column("Task", lambda s: s.task.describe()),
+    Column("Outcome", outcome, lambda s: s.outcome),
+    Column(
+        "Point",
+        lambda s: "" if s.point is None else str(s.point),
+        lambda s: (s.point is None, s.point or 0),
+        is_number=True,
+    ),
+    Column("Steps", lambda s: f"{s.iterations:,}", lambda s: s.iterations, is_number=True),
+    Column("Evaluations", lambda s: f"{s.evaluations:,}", lambda s: s.evaluations, is_number=True),
+]
+
+
+class Searches(TableTab):
+    """Selecting a search shows its path on the plot, and its diagnosis here."""
+
+    watches = frozenset({"landscape", "revision", "selected_search", "selected_point", "playing"})
+
+    @action
+    def retry(self, search_id: int | None = None) -> None:
+        """Runs a search (by default the selected one) again with the change suggested for it."""
+        state = self.state
+        search_id = state.selected_search if search_id is None else search_id
+        search = next((each for each in state.landscape.searches if each.id == search_id), None)
+        if search is None:
+            raise ValueError("Select a search to retry.")
+        self._retried = search_id, max(each.id for each in state.landscape.searches)
+        self._filter = _ALL
+        state.landscape.retry(search.id, run=False, **diagnose(search).changes)
+        state.player.resume()
+
+    @action
+    def _keep(self, value: str) -> None:
+        self._filter, self._page, self._revealed = value, 0, None
+
+    def _begin(self) -> None:
+        super()._begin()
+        self._filter = _ALL
+        # The search that was retried, and the last id before that.
+        self._retried: tuple[int | None, int] | None = None
+
+    def _content(self) -> list[Child]:
+        state, searches = self.state, self.state.landscape.searches
+        if not searches:
+            return [muted("No search has ended yet. Press Run, or click the plot.")]
+        if self._filter == _FAILED:
+            searches = [search for search in searches if search.index is None]
+        elif self._filter != _ALL:
+            searches = [search for search in searches if search.outcome == self._filter]
+        table, pager = self._table(
+            "Searches", _COLUMNS, searches, state.selected_search,
+            lambda search_id: call(self._assign, trait="selected_search", value=search_id),
+        )  # fmt: skip
+        listing = stack(table, row(*self._totals(), pager))
+        return [columns("minmax(0, 1.6fr) minmax(0, 1fr)", listing, self._side())]
+
+    def _totals(self) -> list[Part]:
+        searches = self.state.landscape.searches
+        failed = sum(search.index is None for search in searches)
+        outcomes = Counter(str(search.outcome) for search in searches)
+        counts = {_ALL: len(searches), _FAILED: failed, **outcomes}
+        counts.setdefault(self._filter, 0)
+        options = [(name, f"{name} ({count:,})") for name, count in counts.items()]
+        title = "Show only searches that ended this way"
+        cost = counted(sum(search.evaluations for search in searches), "evaluation")
+        return [
+            select("Outcomes shown", title, options, self._filter, call(self._keep)),
+            muted(cost),
+        ]
+
+    def _side(self) -> Part:
+        state = self.state
+        if state.playing:
+            return stack(muted("Select a search to see its path and diagnosis."))
+        report = stack(strong("Report"), muted(str(state.landscape.report())))
+        if state.search is not None:
+            self._retried = None
+            return stack(self._diagnosis(state.search), report)
+        hint = muted("Select a search to see its path and diagnosis.")
+        return stack(self._retry_result() or hint, report)
+
+    def _retry_result(self) -> Child:
+        if self._retried is None:
+            return None
+        search_id, last = self._retried
+        again = next((each for each in self.state.landscape.searches if each.id > last), None)
+        return again and self._diagnosis(again, f", the retry of {search_id}")
+
+    def _diagnosis(self, search: Search, aside: str = "") -> Part:
+        diagnosis, point = diagnose(search), self.state.find_point(search.point)
+        link = retry = None
+        if point is not None:
+            send = call(self._assign, trait="selected_point", value=point.id)
+            link = point_link(point, "Select the point that it reached", send)
+        if diagnosis.changes:
+            title = (
+                "Run this search again with the change; the landscape's settings stay as they are"
+            )
+            retry = row(
+                button("Retry", title, call(self.retry, search_id=search.id), "primary"),
+                text(f"with {show_settings(diagnosis.changes)}", "sw-grow"),
+            )
+        residual = muted(f"residual {show_number(search.residual, 2)}")
+        heading = row(strong(f"Search {search.id}{aside}:"), outcome(search), link, residual)
+        return stack(heading, text(diagnosis.text), retry)

@@ -1,0 +1,198 @@
+"""The timeline: one search's record against the step, to scrub, replay and rewind."""
+
+import math
+import time
+
+import numpy as np
+
+from ...dynamics.results import History
+from ...figures.palette import index_style
+from .base import Tab, action
+from .charts import series, step_chart
+from .naming import outcome
+from .numbers import read_number, show_number, show_vector
+from .parts import Child, Part, button, call, field, labelled, muted, part, row, slider
+
+_FRAME = 1 / 30
+_SHORTEST_REPLAY, _LONGEST_REPLAY = 1.5, 20.0
+
+
+class Timeline(Tab):
+    """Shows the selected search, or else the running one, or else the latest."""
+
+    watches = frozenset(
+        {"landscape", "revision", "frame", "playing", "selected_search", "timeline"}
+    )
+
+    @action
+    def select(self, search_id: int) -> None:
+        """Shows a search, here and on the plot."""
+        landscape = self.state.landscape
+        running = landscape.running
+        known = any(search.id == search_id for search in landscape.searches)
+        if not (known or (running is not None and running.id == search_id)):
+            raise ValueError(f"There is no search {search_id!r:.40}.")
+        self._replay = None
+        self.state.selected_search = search_id
+
+    @action
+    def scrub(self, step: int) -> None:
+        """Pauses, and shows the search as it was at this step."""
+        search_id, history = self._required()
+        self._replay = None
+        self.state.player.pause()
+        self.state.selected_search = search_id
+        self.state.timeline = int(np.clip(step, 0, _last(history)))
+
+    @action
+    def replay(self) -> None:
+        """Plays the search again from the timeline's step, or from its start if it is over."""
+        state, last = self.state, _last(self._required()[1])
+        first = state.timeline if state.timeline is not None and state.timeline < last else 0
+        self.scrub(first if state._owner.has_loop else last)
+        if state._owner.has_loop:
+            self._replay = replay = object()
+            self._go_on(replay, state.selected_search, first, last, time.monotonic())
+
+    @action
+    def stop(self) -> None:
+        """Stops a replay where it is."""
+        self._replay = None
+
+    @action
+    def rewind(self, step: int | None = None) -> None:
+        """Queues the search again from a step, by default the timeline's, for Run to go on."""
+        state = self.state
+        search_id, history = self._required()
+        step = state.timeline if step is None else step
+        self.scrub(_last(history) if step is None else step)
+        state.landscape.rewind(search_id, state.timeline or 0, run=False)
+        state.notice = (
+            f"Search {search_id} is rewound to step {state.timeline}. "
+            "Change what you like under Parameters, then press Run or Step."
+        )
+
+    def close(self) -> None:
+        self._replay = None
+        super().close()
+
+    def _begin(self) -> None:
+        self._replay: object | None = None
+
+    def _go_on(self, replay: object, shown: int | None, at: float, last: int, then: float) -> None:
+        state, now = self.state, time.monotonic()
+        if replay is not self._replay:
+            return
+        speed = max(min(state.speed, last / _SHORTEST_REPLAY), last / _LONGEST_REPLAY)
+        at = min(
+            at + min(speed, state.speed if state.speed < 10 else math.inf) * (now - then), last
+        )
+        is_shown = state.selected_search == shown and not state.playing
+        if is_shown and state._link.ready:
+            state.timeline = int(at)
+        if is_shown and state.timeline != last:
+            state.later(_FRAME, lambda: self._go_on(replay, shown, at, last, now))
+        else:
+            self.stop()
+
+    @action
+    def _type_search(self, value: str) -> None:
+        self.select(read_number(value))  # type: ignore[arg-type]
+
+    @action
+    def _slide(self, value: int) -> None:
+        self.scrub(value)
+
+    @action
+    def _drag(self, x: float, y: float) -> None:
+        self.scrub(round(x * _last(self._required()[1])))
+
+    def _shown(self) -> tuple[int, History, list[Child]] | None:
+        """The search's id, its record, and what to say about it."""
+        landscape, search = self.state.landscape, self.state.search
+        running = landscape.running
+        if search is None and running is not None and running.step is not None:
+            return running.id, running.history(), [muted(running.task.describe())]
+        if search is None and not landscape.searches:
+            return None
+        search = search or landscape.searches[-1]
+        return search.id, search.history, [muted(f"{search.task.describe()}:"), outcome(search)]
+
+    def _required(self) -> tuple[int, History]:
+        if (shown := self._shown()) is None:
+            raise ValueError("There is no search yet: press Run.")
+        return shown[:2]
+
+    def _content(self) -> list[Child]:
+        if (shown := self._shown()) is None:
+            return [muted("Press Run, or click the plot, to see how a search converges.")]
+        search_id, history, words = shown
+        last, cursor = _last(history), self.state.timeline
+        at = last if cursor is None else min(cursor, last)
+        play = (
+            button("Replay", "Play this search again on the plot", call(self.replay))
+            if self._replay is None
+            else button("Stop", "Stop the replay here", call(self.stop))
+        )
+        title = "Go back to this step, to go on from there with other settings"
+        bar = row(
+            self._picker(search_id),
+            play,
+            slider("Timeline", "The step shown on the plot", at, last, call(self._slide)),
+            part("span", "sw-reading-of-step", f"step {at:,} of {last:,}"),
+            button("Rewind", title, call(self.rewind)),
+        )
+        return [bar, self._charts(history, at, cursor), row(*words)]
+
+    def _picker(self, search_id: int) -> Part:
+        landscape = self.state.landscape
+        ids = [search.id for search in landscape.searches]
+        ids += [landscape.running.id] if landscape.running is not None else []
+
+        def neighbour(sign: str, name: str, other: int | None) -> Part:
+            send = call(self.select, search_id=other)
+            return button(sign, name, send, "square", aria_label=name, disabled=other is None)
+
+        earlier = max((other for other in ids if other < search_id), default=None)
+        later = min((other for other in ids if other > search_id), default=None)
+        title = "The number of the search to show"
+        number = field(
+            "Search", title, str(search_id), call(self._type_search), style="width: 50px"
+        )
+        return part(
+            "div",
+            "sw-labelled",
+            labelled("Search", number),
+            neighbour("‹", "Previous search", earlier),
+            neighbour("›", "Next search in the record", later),
+        )
+
+    def _charts(self, history: History, at: int, cursor: int | None) -> Child:
+        if not len(history.residuals):
+            return None
+        records = {
+            "Residual": history.residuals[:, None],
+            "Energy": history.energies[:, None],
+            "Step size": history.step_sizes[:, None],
+            "Lowest curvatures": history.curvatures,
+        }
+        if not self.state.landscape.system.has_energy:
+            del records["Energy"]
+        charts = [
+            step_chart(
+                name,
+                [series(line, index_style(number).color) for number, line in enumerate(values.T)],
+                log=name in ("Residual", "Step size"),
+                reading=show_number(values[at, 0], 7)
+                if name == "Energy"
+                else show_vector(values[at], 3),
+                cursor=cursor,
+                scrub=call(self._drag),
+            )
+            for name, values in records.items()
+        ]
+        return part("div", "sw-charts", *charts, style=f"--sw-count: {len(charts)}")
+
+
+def _last(history: History) -> int:
+    return max(len(history.residuals) - 1, 0)
