@@ -148,7 +148,8 @@ class Pathways(Tab):
 
     def _profile(self, pathway: Pathway) -> Part:
         return self._figure(
-            "Energy profile", "pathway", energy_profile(pathway.points), [self.state.selected_point],
+            "Energy profile", "pathway", energy_profile(pathway.points),
+            [self.state.selected_point],
             lambda point_id: call(self._assign, trait="selected_point", value=point_id),
             "Click to select it",
         )  # fmt: skip
