@@ -1,0 +1,121 @@
+"""The most unstable modes of a large system, from Hessian products alone.
+
+A block method, as a single vector's Krylov space holds only one copy of a repeated eigenvalue.
+It is Davidson's, restarted with each mode's last change as in LOBPCG.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..systems.arguments import Array
+from .modes import real_modes
+from .problem import Site
+from .results import Halt, Outcome
+from .stepper import Work
+from .subspace import Ritz, Subspace
+
+# Residuals and zero eigenvalues, relative to the largest of the eigenvalues sought.
+_RESIDUAL, _ZERO = 2e-3, 1e-4
+_GUARDS = 2
+_MOST_ITERATIONS = 5000
+_MOST_BYTES = 1.2e9
+
+
+def lowest_modes(site: Site, count: int) -> Work[Array]:
+    """Rough orthonormal columns for the `count` most unstable modes."""
+    rng = np.random.default_rng(0)
+    rows = _random_rows(site, rng, count + 1)
+    ritz, _ = yield from _converge(site, rows, lambda values: np.full(len(values), 2e-2), count)
+    return ritz.rows[:count].T
+
+
+def unstable_spectrum(site: Site, guess: Array | None) -> Work[tuple[Any, Array, float]]:
+    """Eigenvalues and modes up to a clearly stable one, and the size below which one is zero."""
+    rng = np.random.default_rng(0)
+    rows = np.empty((0, len(site.x))) if guess is None else guess.T
+    fresh = _GUARDS + 1
+    while True:
+        # Only random vectors can show what the known ones miss.
+        rows = np.vstack([rows, _random_rows(site, rng, fresh)])
+        ritz, space = yield from _converge(site, rows, lambda v: _needed(site, v), None)
+        zero = _zero(site, ritz.values)
+        if (ritz.values.real > zero).sum() >= _GUARDS or len(ritz.rows) < len(rows):
+            break
+        rows, fresh = ritz.rows, max(_GUARDS + 1, len(rows) // 2)
+    inner = ritz.coordinates.T @ space.matrix @ ritz.coordinates
+    values, mixes = real_modes(inner, site.problem.symmetric)
+    return values, ritz.rows.T @ mixes, zero
+
+
+def _zero(site: Site, values: Any) -> float:
+    problem = site.problem
+    if problem.settings.zero_tolerance is not None:
+        return problem.settings.zero_tolerance
+    share = max(_ZERO, 3 * problem.precision**0.5) if problem.symmetric else _RESIDUAL
+    return max(share * _reference(values), 100 * site.residual / problem.length)
+
+
+def _reference(values: Any) -> float:
+    return float(np.abs(values).max())
+
+
+def _needed(site: Site, values: Any) -> Array:
+    """Each mode's allowed residual. Past the first stable one, only the sign matters."""
+    stable = values.real > _zero(site, values)
+    tight = max(_RESIDUAL, 10 * site.problem.precision**0.5)
+    if not site.problem.symmetric:
+        tight /= 4
+    needed = np.where(stable, 0.1, tight)
+    if stable.any():
+        first = int(stable.argmax())
+        needed[first] = max(tight, 0.02 * values.real[first] / _reference(values))
+    elif len(values) < len(site.x):
+        # The block is too small, and will be refined again once it has grown.
+        needed[:] = 0.1
+    return needed
+
+
+def _random_rows(site: Site, rng: np.random.Generator, count: int) -> Array:
+    rows = rng.standard_normal((count, len(site.x)))
+    return site.problem.precondition(site.problem.precondition(rows))
+
+
+def _converge(
+    site: Site, rows: Array, needed: Any, judged: int | None
+) -> Work[tuple[Ritz, Subspace]]:
+    problem, count = site.problem, len(rows)
+    capacity = count * (4 if problem.symmetric else 8) + 4
+    capacity = min(capacity, int(_MOST_BYTES / (16 * len(site.x))))
+    if capacity < 3 * count:
+        raise Halt(
+            Outcome.STALLED,
+            f"The point has about {count} or more unstable and zero modes, too many to hold in "
+            "memory. Start nearer a point of low index.",
+        )
+    space, earlier = Subspace(site, capacity), None
+    space.add(rows)
+    count = space.count
+    for _ in range(_MOST_ITERATIONS):
+        yield
+        ritz = space.lowest(count)
+        sizes = np.sqrt(np.einsum("ij,ij->i", ritz.residuals, ritz.residuals))
+        rough = sizes > needed(ritz.values) * _reference(ritz.values)
+        if not rough[:judged].any():
+            return ritz, space
+        current = ritz.coordinates
+        if space.count + count > capacity:
+            if not problem.symmetric:
+                # Without a minimum principle, the next modes are worth more than the last change.
+                earlier = space.lowest(capacity // 2).coordinates[:, count:]
+            current = space.restart(current, earlier)
+        earlier = current
+        if not space.add(problem.precondition(ritz.residuals[rough])) and not space.add(
+            ritz.residuals[rough]
+        ):
+            return ritz, space
+    raise Halt(
+        Outcome.STALLED,
+        "The lowest eigenvalues did not converge, so the index is unknown. Give the system a "
+        "preconditioner, or an exact hvp.",
+    )

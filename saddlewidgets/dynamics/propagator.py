@@ -1,0 +1,137 @@
+"""The exact solution of the saddle dynamics, linearised at one place, in small coordinates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..systems.arguments import Array
+from .modes import as_real, general_modes, orthonormal, symmetric_modes
+
+# A mode grows by at most e to this power in one step.
+_MOST_GROWTH = 2.5
+_DECAYED = 36.0
+_TIMES = np.exp(0.3 * np.arange(64) + 0.004 * np.arange(64) ** 2)[:, None]
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Which modes to climb: `index` of them, or if None, whichever are unstable.
+
+    With `release`, a mode that turns stable is let go, so the search may end at a lower index.
+    """
+
+    index: int | None
+    release: bool = False
+
+
+@dataclass(slots=True)
+class Move:
+    time: float
+    coordinates: Array
+    size: float
+    gains: Any
+
+
+class Propagator:
+    """dy/dt = R (f - H y), where R reflects the tracked modes. `metric @ y` is y in box units."""
+
+    def __init__(
+        self, matrix: Array, symmetric: bool, aim: Aim, previous: Array | None, metric: Array
+    ) -> None:
+        self.rates: Any
+        if symmetric:
+            self.values, self.vectors = symmetric_modes(matrix)
+            chosen = _choose(self.values, self.vectors, aim, previous)
+            signs = np.ones(len(matrix))
+            signs[chosen] = -1
+            self.tracked, self.curvatures = self.vectors[:, chosen], self.values[chosen]
+            self.rates, self.inverse = -signs * self.values, (self.vectors * signs).T
+        else:
+            self._reflect_field(matrix, aim, previous)
+        self._in_box = metric @ self.vectors
+
+    def _reflect_field(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
+        values, vectors, inverse = general_modes(matrix)
+        self.values = values.real
+        chosen = _choose(self.values, vectors, aim, previous)
+        self.tracked = _invariant_span(values, vectors, chosen, previous)
+        self.curvatures = (self.tracked * (matrix @ self.tracked)).sum(axis=0)
+        if len(chosen):
+            reflection = np.eye(len(matrix)) - 2 * self.tracked @ self.tracked.T
+            values, vectors, inverse = general_modes(reflection @ matrix)
+            inverse = inverse @ reflection
+        self.rates, self.vectors, self.inverse = -values, vectors, inverse
+
+    def load(self, force: Array, noise: float) -> None:
+        """Takes the force. Modes that hold only its rounding are left at rest."""
+        amplitudes = self.inverse @ force
+        self.excited = np.abs(amplitudes) > noise
+        self.amplitudes = amplitudes * self.excited
+
+    def is_within(self, tolerance: float) -> bool:
+        """Whether Newton's step is shorter than this share of the box, in every mode."""
+        spans = np.abs(self._in_box * self.amplitudes)
+        return bool((spans <= tolerance * np.abs(self.rates)).all())
+
+    def move(self, reach: float, enough: float = 0.0) -> Move:
+        """The longest move within `reach`. It stops once only `enough` of the force is left."""
+        rates, amplitudes = self.rates, self.amplitudes
+        live = rates.real[self.excited].tolist() or [0.0]
+        fastest = max(live)
+        velocity = (self._in_box @ amplitudes).real
+        first = 0.2 * reach / (float(velocity @ velocity) ** 0.5 or 1.0)
+        longest = _MOST_GROWTH / fastest if fastest > 0 else _DECAYED / (-fastest or 1e-300)
+        if enough:
+            first = min(first, 1 / max(max(map(abs, live)), 1e-300))
+        times = np.minimum(first * _TIMES, longest)
+        exponents = times * (rates * self.excited)
+        growth = np.expm1(exponents)
+        gains = times * np.divide(growth, exponents, out=np.ones_like(growth), where=growth != 0)
+        spans = ((gains * amplitudes) @ self._in_box.T).real
+        squares = (spans * spans).sum(axis=1)
+        beyond = squares > reach * reach
+        row = max(int(beyond.argmax()) - 1, 0) if beyond[-1] or beyond.any() else len(times) - 1
+        if enough:
+            left = np.linalg.norm((growth[: row + 1] + 1) * amplitudes, axis=1)
+            spent = left <= enough * np.linalg.norm(amplitudes)
+            row = int(spent.argmax()) if spent.any() else row
+        time = float(times[row, 0])
+        # A mode at rest still answers to the remainder, but must not magnify it without limit.
+        answer = np.where(self.excited, gains[row], time / (1 + time * np.abs(rates)))
+        coordinates = (self.vectors @ (gains[row] * amplitudes)).real
+        return Move(time, coordinates, float(squares[row]) ** 0.5, answer)
+
+    def error(self, move: Move, remainder: Array) -> float:
+        """How far the force that the linear model missed would shift the move, relative to it."""
+        shift = (self._in_box @ (move.gains * (self.inverse @ remainder))).real
+        return float(shift @ shift) ** 0.5 / move.size if move.size else 0.0
+
+
+def _choose(values: Array, vectors: Any, aim: Aim, previous: Array | None) -> Any:
+    """Follows the tracked modes by overlap, until exactly as many are unstable as are sought."""
+    unstable = int(values.searchsorted(0.0))
+    if aim.index is None:
+        return np.arange(unstable)
+    count = min(aim.index, len(values))
+    if previous is None or count == 0 or (unstable == count and not aim.release):
+        return np.arange(count)
+    overlaps = (np.abs(previous.T @ vectors) ** 2).sum(axis=0)
+    chosen = np.sort((-overlaps).argsort(kind="stable")[: previous.shape[1]])
+    return chosen[chosen < unstable] if aim.release else chosen
+
+
+def _invariant_span(values: Any, vectors: Any, chosen: Any, previous: Array | None) -> Array:
+    """Of a complex pair that is chosen by half, takes the direction nearest to `previous`."""
+    if not len(chosen):
+        return np.empty((len(values), 0))
+    real = as_real(values, vectors)
+    split = [i for i in chosen if values[i].imag and values[i].conjugate() not in values[chosen]]
+    whole = real[:, [i for i in chosen if i not in split]]
+    for i in split:
+        plane = np.column_stack([vectors[:, i].real, vectors[:, i].imag])
+        plane = orthonormal(np.hstack([whole, plane])[:, : len(values)])[:, whole.shape[1] :]
+        if previous is not None:
+            plane = plane @ np.linalg.svd(plane.T @ previous)[0]
+        whole = np.hstack([whole, plane[:, :1]])
+    return orthonormal(whole)

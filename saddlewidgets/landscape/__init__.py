@@ -1,0 +1,1 @@
+"""Many searches: points, edges, the queue, plans up and down, and pathways."""

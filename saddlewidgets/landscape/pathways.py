@@ -1,0 +1,95 @@
+"""The route between two minima whose highest saddle is lowest."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from .planner import SIGNS
+from .records import Point, Restart
+from .report import untried
+from .store import Store, ways
+
+_MOST_SUGGESTIONS = 8
+
+
+@dataclass(frozen=True)
+class Pathway:
+    """`points` are minimum, saddle, minimum and so on; they are empty if no route is known.
+
+    `barriers` has the rise from each minimum to the next saddle, and `barrier` that from the first
+    minimum to the highest saddle. `suggestions` are searches that might find a missing route.
+    """
+
+    points: list[Point]
+    barriers: list[float]
+    barrier: float | None
+    suggestions: list[Restart]
+
+    @property
+    def found(self) -> bool:
+        return bool(self.points)
+
+    def __str__(self) -> str:
+        if self.found:
+            route = " → ".join(str(point.id) for point in self.points)
+            return f"The route {route} has the barrier {self.barrier:.6g}."
+        if self.suggestions:
+            return "No route along flow edges is known yet. The suggested searches might find one."
+        return "No route along flow edges is known, and no direction is left. Try complete()."
+
+
+def pathway(store: Store, a: Point, b: Point) -> Pathway:
+    import networkx as nx
+
+    for point in (a, b):
+        if point.index != 0:
+            raise ValueError(
+                f"A pathway joins minima, and point {point.id} has index {point.index}."
+            )
+        if point.energy is None:
+            raise ValueError("A pathway needs energies, and this landscape has none.")
+    graph = nx.Graph()
+    graph.add_nodes_from((a.id, b.id))
+    for edge in store.edges.values():
+        saddle = store.points[edge.source]
+        if edge.kind == "flow" and saddle.index == 1:
+            graph.add_edge(edge.source, edge.target, weight=saddle.energy)
+    if not nx.has_path(graph, a.id, b.id):
+        sides = [nx.node_connected_component(graph, point.id) for point in (a, b)]
+        return Pathway([], [], None, _suggestions(store, a, b, sides))
+    # A minimum spanning tree holds a lowest route for each pair; of those, take the shortest.
+    lowest = nx.shortest_path(nx.minimum_spanning_tree(graph), a.id, b.id)
+    top = max(_energy(store.points[number]) for number in lowest)
+    below = graph.subgraph(number for number in graph if _energy(store.points[number]) <= top)
+    points = [store.points[number] for number in nx.shortest_path(below, a.id, b.id)]
+    rises = [_energy(after) - _energy(before) for before, after in pairwise(points)]
+    return Pathway(points, rises[::2], top - _energy(a), [])
+
+
+def _energy(point: Point) -> float:
+    assert point.energy is not None
+    return point.energy
+
+
+def _suggestions(store: Store, a: Point, b: Point, sides: list[set[int]]) -> list[Restart]:
+    """Saddles whose flow has not been followed, then climbs that face the other minimum."""
+    followed = {
+        way for search in store.searches if search.followed_flow for way in ways(search.task)
+    }
+    saddles = [p for p in store.points.values() if p.index == 1 and p.modes is not None]
+    descents = [
+        Restart(p.id, 0, sign, 0, f'Follow the flow from saddle {p.id}, with method="auto".')
+        for p in sorted(saddles, key=_energy)
+        for sign in SIGNS
+        if (p.id, 0, sign) not in followed
+    ]
+    climbs, left = [], untried(store)
+    for side, goal in zip(sides, (b, a), strict=True):
+        for point in (store.points[number] for number in sorted(side & left.keys())):
+            for way in left[point.id] if point.index == 0 else ():
+                assert point.modes is not None
+                facing = way.sign * point.modes[:, way.mode] @ (goal.x - point.x)
+                reason = f"Climb from minimum {point.id} along mode {way.mode}."
+                restart = Restart(point.id, way.mode, way.sign, 1, reason)
+                climbs.append(((facing <= 0, way.mode), restart))
+    climbs.sort(key=lambda entry: entry[0])
+    return (descents + [restart for _, restart in climbs])[:_MOST_SUGGESTIONS]

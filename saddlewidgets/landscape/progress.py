@@ -1,0 +1,35 @@
+"""A progress bar for notebooks and terminals, which short runs never show."""
+
+import sys
+import time
+from typing import Any
+
+_DELAY, _INTERVAL = 1.5, 0.1
+
+
+class Progress:
+    def __init__(self, wanted: bool | None) -> None:
+        watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
+        self._wanted = watched if wanted is None else wanted
+        self._due = time.monotonic() + (0 if wanted else _DELAY)
+        self._bar: Any = None
+
+    def show(self, done: int, queued: int, points: int, last: bool = False) -> None:
+        if not self._wanted or (
+            time.monotonic() < self._due and not (last and self._bar is not None)
+        ):
+            return
+        self._due = time.monotonic() + _INTERVAL
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(total=max(done + queued, 1), desc="Searches", unit="", smoothing=0)
+        self._bar.total, self._bar.n = max(done + queued, 1), done
+        if hasattr(self._bar, "container"):
+            # The notebook's bar does not follow a total that grows.
+            self._bar.container.children[1].max = self._bar.total
+        self._bar.set_postfix_str(f"{points} points")
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,81 @@
+"""Everything that a landscape holds but its system, as plain data."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dynamics.problem import Survey
+from ..dynamics.settings import Settings
+from .records import Edge, Point, Search, Task
+
+
+@dataclass(frozen=True)
+class Action:
+    """A user's call, with its arguments as JSON, and how far the work had come when it was made.
+
+    That is after `searches` finished searches and `steps` steps of the next; `idle` says that no
+    work was left.
+    """
+
+    name: str
+    arguments: str
+    searches: int
+    steps: int
+    idle: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RandomState:
+    """The state of NumPy's legacy generator, whose stream is the same in every NumPy."""
+
+    key: NDArray[np.uint32]
+    position: int
+    gaussian: float | None
+
+
+@dataclass(frozen=True)
+class Completion:
+    """How far `complete()` has come with scattered starts."""
+
+    rounds: int = 0
+    quiet_rounds: int = 0
+    known_points: int = 0
+
+
+@dataclass
+class LandscapeState:
+    settings: Settings
+    points: list[Point] = field(default_factory=list)
+    edges: list[Edge] = field(default_factory=list)
+    searches: list[Search] = field(default_factory=list)
+    queue: list[Task] = field(default_factory=list)
+    parents: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    next_point_id: int = 0
+    survey: Survey | None = None
+    # None until the first draw from the seed.
+    random: RandomState | None = None
+    completion: Completion | None = None
+    scatter_rounds: int = 0
+    screening_evaluations: int = 0
+    stopped: str = "not started"
+    met_budget: bool = False
+    journal: list[Action] = field(default_factory=list)
+
+    def without_point(self, gone: int) -> "LandscapeState":
+        def cut_loose(search: Search) -> Search:
+            ends = {name: None for name in ("origin", "point") if getattr(search, name) == gone}
+            return replace(search, **ends) if ends else search  # type: ignore[arg-type]
+
+        return replace(
+            self,
+            points=[point for point in self.points if point.id != gone],
+            edges=[edge for edge in self.edges if gone not in (edge.source, edge.target)],
+            searches=[cut_loose(search) for search in self.searches],
+            queue=[task for task in self.queue if task.origin != gone],
+            parents={
+                number: tuple(parent for parent in parents if parent != gone)
+                for number, parents in self.parents.items()
+                if number != gone
+            },
+        )
