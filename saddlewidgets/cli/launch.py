@@ -43,7 +43,7 @@ def open_app(target: str | None = None, extra_args: Sequence[str] = ()) -> int:
     with tempfile.TemporaryDirectory(prefix="saddlewidgets-") as folder:
         notebook = Path(folder, "saddlewidgets.ipynb")
         notebook.write_text(json.dumps(_app_notebook()), encoding="utf-8")
-        defaults = {("Voila.ip",): "127.0.0.1"}
+        defaults: dict[tuple[str, ...], str] = {("Voila.ip",): "127.0.0.1"}
         Voila.launch_instance([str(notebook), *_with_defaults(extra_args, defaults)])
     return 0
 

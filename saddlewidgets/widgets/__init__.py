@@ -1,5 +1,30 @@
-"""The Explorer, its views, and the state that they share."""
+"""The Explorer, its views, and the state that they share. Each view also works alone."""
 
+from .explorer import Explorer, explore
+from .filebar import FileBar
+from .graph import Graph
+from .header import Header
+from .playbar import PlayBar, Status
+from .plot import Plot
 from .state import State
+from .tabs import Compare, Diagnostics, Parameters, Pathways, Points, Restart, Searches, Tabs
 
-__all__ = ["State"]
+__all__ = [
+    "Compare",
+    "Diagnostics",
+    "Explorer",
+    "FileBar",
+    "Graph",
+    "Header",
+    "Parameters",
+    "Pathways",
+    "PlayBar",
+    "Plot",
+    "Points",
+    "Restart",
+    "Searches",
+    "State",
+    "Status",
+    "Tabs",
+    "explore",
+]

@@ -30,9 +30,8 @@ class Player:
         self._previous: Step | None = None
 
     def run(self) -> None:
-        """Plays what is queued; with nothing queued, starts from the system's start."""
-        self._seed()
-        self.resume()
+        """Plays the queue; if it is empty, from the system's start or the suggested restart."""
+        self._seed_and_play(None)
 
     def resume(self) -> None:
         """Plays what is queued."""
@@ -44,13 +43,11 @@ class Player:
 
     def step(self) -> None:
         """Takes one step and pauses."""
-        self._seed()
-        self._play(lambda event: event.kind in ("step", "end"))
+        self._seed_and_play(lambda event: event.kind in ("step", "end"))
 
     def next_search(self) -> None:
         """Plays to the end of the running search, or of the next, and pauses."""
-        self._seed()
-        self._play(lambda event: event.kind == "end")
+        self._seed_and_play(lambda event: event.kind == "end")
 
     def find_all(self) -> None:
         """Searches up and down until nothing new appears."""
@@ -66,28 +63,37 @@ class Player:
         state.clear_messages()
 
     def forget(self) -> None:
-        """Pauses and drops the generator. The landscape keeps its own progress."""
         self.pause()
+        self.drop_generator()
+
+    def drop_generator(self) -> None:
+        """Lets go of the workers, if any. The landscape keeps its own progress."""
         events, self._events, self._previous = self._events, None, None
         if events is not None:
             events.close()  # type: ignore[attr-defined]
 
-    def _seed(self) -> None:
+    def _seed_and_play(self, until: Callable[[Event], bool] | None) -> None:
         landscape = self._state.landscape
-        if landscape.busy:
-            return
-        if not landscape.points:
+        if not (landscape.busy or landscape.points):
             landscape.start_from(run=False)
-        elif (restart := landscape.suggest()) is not None:
+        elif not landscape.busy:
+            if (restart := landscape.suggest()) is None:
+                self._state.notice = "Nothing is left to try. Click the plot to start elsewhere."
+                return
             landscape.restart_from_saddle(
-                restart.point_id, "modes", restart.index,
-                mode=restart.mode, sign=restart.sign, run=False,
-            )  # fmt: skip
+                restart.point_id,
+                index=restart.index,
+                mode=restart.mode,
+                sign=restart.sign,
+                run=False,
+            )
+        self._play(until)
 
     def _play(self, until: Callable[[Event], bool] | None) -> None:
         state = self._state
         state.clear_messages()
         state.selected_search, state.change = None, None
+        state.following_parameters = False
         self._until = until
         if state.playing:
             return

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import traitlets as t
 
+from ..figures.projections import as_projection
 from ..files.landscape import Landscape
 from ..landscape.records import Point, Search
 from ..systems.arguments import Array
 from .link import Link
 from .owner import Owner
 from .player import Player
+from .words import describe_change
 
 Listener = Callable[[set[str]], None]
 _log = logging.getLogger("saddlewidgets")
@@ -51,6 +53,7 @@ class State(t.HasTraits):
     click_restarts = t.Bool(True, help="False turns a click on a point into plain selection.")
     start_index = t.Int(1, allow_none=True, help="Sought from a click on the plot; None: highest.")
 
+    projection = t.Any(None, help='"oblique", "principal", two coordinates or a function.')
     overlays = t.Any((), help="A tuple of Overlay.")
     route = t.Any((), help="The ids of the points along a route to highlight, in order.")
     change = t.Any(None, help="What the last change of parameters did to the points.")
@@ -70,10 +73,12 @@ class State(t.HasTraits):
         self._owner = Owner()
         self._listeners: list[Listener] = []
         self._changed: set[str] = set()
+        self.following_parameters = False
         self._held = 0
         self._flush_due = False
         self._earlier: list[Landscape] = []
-        self._later: list[Landscape] = []
+        # What redo brings back: a landscape, or None for a step in the landscape's own history.
+        self._later: list[Landscape | None] = []
         self._link = Link()
         self._link.on_msg(self._on_message)
         self.player = Player(self)
@@ -163,7 +168,22 @@ class State(t.HasTraits):
 
     def set_parameters(self, values: dict[str, float]) -> None:
         """Moves the system's parameters; the points follow."""
-        self.change = self.landscape.set_parameters(values)
+        self.following_parameters = True
+        change = self.landscape.set_parameters(values)
+        # A drag makes many changes: the last one that did something stays on show.
+        if words := describe_change(change):
+            at = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
+            self.change, self.notice = change, f"At {at}: {words}."
+        self.overlays, self.error = (), ""
+
+    def figure_options(self) -> dict[str, Any]:
+        """The options that make an exported figure show what the plot shows."""
+        options: dict[str, Any] = {"route": list(self.route)} if self.route else {}
+        if self.projection is not None:
+            options["projection"] = self.projection
+        if self.selected_point is not None and 2 < self.landscape.system.dim <= 100:
+            options["through"] = self.selected_point
+        return options
 
     def replace(self, landscape: Landscape) -> None:
         """Shows another landscape, in a way that `undo` takes back."""
@@ -177,23 +197,29 @@ class State(t.HasTraits):
 
     @property
     def can_redo(self) -> bool:
-        return self.landscape.can_redo or bool(self._later)
+        return self.landscape.can_redo or any(step is not None for step in self._later)
 
     def undo(self) -> None:
         self.player.pause()
+        self.clear_messages()
+        self.change = None
         if self.landscape.can_undo:
             self.landscape.undo()
+            self._later.append(None)
         elif self._earlier:
             self._later.append(self.landscape)
             self.landscape = self._earlier.pop()
 
     def redo(self) -> None:
         self.player.pause()
-        if self.landscape.can_redo:
+        step = self._later.pop() if self._later else None
+        if step is not None:
+            self._earlier.append(self.landscape)
+            self.landscape = step
+        elif self.landscape.can_redo:
             self.landscape.redo()
         elif self._later:
-            self._earlier.append(self.landscape)
-            self.landscape = self._later.pop()
+            self.redo()
 
     def close(self) -> None:
         """Stops playing and lets go of the landscape."""
@@ -209,6 +235,13 @@ class State(t.HasTraits):
             raise TypeError(f"A State needs a Landscape, not {proposal.value!r:.60}.")
         return proposal.value
 
+    @t.validate("projection")
+    def _check_projection(self, proposal: Any) -> Any:
+        if proposal.value is not None:
+            system = self.landscape.system
+            as_projection(proposal.value, system.dim, system.variables)([system.default_start()])
+        return proposal.value
+
     def _on_change(self, change: Any) -> None:
         self._held += 1
         try:
@@ -217,6 +250,8 @@ class State(t.HasTraits):
                 self._adopt(change.old)
             elif change.name == "settings":
                 self.landscape.settings = change.new
+            elif change.name in ("workers", "executor"):
+                self.player.drop_generator()
             elif change.name == "selected_search":
                 self.timeline = None
         finally:
@@ -230,7 +265,8 @@ class State(t.HasTraits):
         self.landscape.observe(self._on_landscape)
         self.selected_point = self.hovered_point = self.selected_search = None
         self.perturbation, self.perturbation_vector, self.perturbation_mode = "modes", None, 0
-        self.overlays, self.route, self.change = (), (), None
+        self.overlays, self.route, self.change, self.projection = (), (), None, None
+        self.following_parameters = False
         self.error = self.notice = ""
         self._follow_landscape()
         self.revision += 1

@@ -8,6 +8,7 @@ import ipywidgets
 from ..files.landscape import Landscape
 from .link import Link
 from .state import State
+from .throttle import Throttle
 
 W = TypeVar("W", bound=ipywidgets.Widget)
 
@@ -22,6 +23,7 @@ class View(ipywidgets.VBox):
         self._owns_state = not isinstance(state, State)
         self.state = state if isinstance(state, State) else State(state)
         self._owned: list[ipywidgets.Widget] = []
+        self._throttles: list[Throttle] = []
         self._drawing = False
         self.add_class("sw-view")
 
@@ -39,6 +41,11 @@ class View(ipywidgets.VBox):
         """Closes `widget` with this view even if it is not among the children then."""
         self._owned.append(widget)
         return widget
+
+    def throttle(self, work: Callable[[], None], rest: float = 0.1) -> Throttle:
+        """For costly drawing: call its `request()` in place of `work()`."""
+        self._throttles.append(Throttle(self.state, work, rest))
+        return self._throttles[-1]
 
     def command(self, action: Callable[..., object], *arguments: Any) -> Callable[..., None]:
         """A callback for `on_click` and the like, which submits `action(*arguments)`."""
@@ -60,14 +67,20 @@ class View(ipywidgets.VBox):
 
         def received(_widget: object, content: dict[str, Any], buffers: list[Any]) -> None:
             rest = dict(content)
+            paced = rest.pop("paced", False)
             if action := actions.get(rest.pop("action", "")):
                 self.state.submit(action, *map(bytes, buffers or ()), **rest)
+            if paced:
+                # The browser holds back a drag's next message until this one has been drawn.
+                self.state.later(0.001, lambda: widget.send({"done": True}))
 
         widget.on_msg(received)
 
     def close(self) -> None:
         if self.comm is not None and hasattr(self, "_owned"):
             self.state.unlisten(self._on_frame)
+            for throttle in self._throttles:
+                throttle.cancel()
             for widget in (*self.children, *self._owned, self.layout):
                 close_all(widget)
             if self._owns_state:

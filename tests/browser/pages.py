@@ -113,7 +113,8 @@ class NotebookPage:
     def wait_for_kernel(self):
         self.page.wait_for_function(
             """() => {
-                const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
+                const notebook = window.jupyterapp?.shell.currentWidget;
+                const kernel = notebook?.sessionContext?.session?.kernel;
                 return kernel?.connectionStatus === "connected" && kernel.status !== "starting";
             }"""
         )
@@ -168,7 +169,8 @@ class NotebookPage:
         """Whether the callbacks of widgets arrive on another thread of the kernel."""
         self.page.evaluate(
             """mode => {
-                jupyterapp.shell.currentWidget.sessionContext.session.kernel.commsOverSubshells = mode;
+                const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
+                kernel.commsOverSubshells = mode;
             }""",
             "perCommTarget" if on else "disabled",
         )

@@ -1,0 +1,127 @@
+import type { RenderProps } from "@anywidget/types";
+import { sliders } from "./header/sliders";
+import { button, dropdown, offer, select } from "./shared/controls";
+import { claimKeys, make, watch } from "./shared/dom";
+
+interface Described {
+  example: string;
+  notice: string;
+  kind: "energy" | "gradient" | "field";
+  text: string;
+  placeholder: string;
+  mathml: string[];
+  variables: string[];
+  bounds: string;
+}
+interface Traits {
+  examples: string[];
+  system: Described;
+  fault: { text?: string; position?: number | null };
+}
+
+const MATHML = "http://www.w3.org/1998/Math/MathML";
+
+/** Copies only MathML's own elements, so that no markup in a file can become live. */
+function copyMath(node: Node): Node {
+  if (!(node instanceof Element) || !/^m[a-z]+$/.test(node.localName)) {
+    return new Text(node.textContent ?? "");
+  }
+  const copy = document.createElementNS(MATHML, node.localName);
+  for (const { name, value } of node.attributes) {
+    if (!/^(on|href|style|display$)/i.test(name)) copy.setAttribute(name, value);
+  }
+  copy.append(...[...node.childNodes].map(copyMath));
+  return copy;
+}
+
+function typeset({ mathml, kind, variables }: Described): HTMLElement[] {
+  return mathml.map((markup, row) => {
+    const name = variables[row] ?? `x${row + 1}`;
+    const head = { energy: "E", gradient: `∂E/∂${name}`, field: `d${name}/dt` }[kind];
+    const math = new DOMParser().parseFromString(markup, "text/html").querySelector("math");
+    return make("span", {}, make("i", {}, head), " = ", math ? copyMath(math) : "");
+  });
+}
+
+function kinds({ kind, variables }: Described): string[][] {
+  const names = variables.length && variables.length <= 3 ? variables.join(", ") : "x";
+  const rate = names.includes(",") ? `d(${names})/dt =` : `d${names}/dt =`;
+  const gradient = kind === "gradient" ? [["gradient", `∇E(${names}) =`]] : [];
+  return [["energy", `E(${names}) =`], ["field", rate], ...gradient];
+}
+
+function render({ model, el, signal }: RenderProps<Traits>): void {
+  const field = (ariaLabel: string, title: string) =>
+    make("input", { className: "sw-field", ariaLabel, title, spellcheck: false });
+  const picker = select("Example", "Choose an example", (title) =>
+    model.send({ action: "example", title }),
+  );
+  const kind = select("Kind of system", "An energy, or the right-hand sides of a field", () =>
+    formula.focus(),
+  );
+  const formula = field("Formula", "Type a formula and press Enter; in a field, put ; between parts");
+  const variables = field("Variables", "The unknowns; other names become parameters with sliders");
+  const bounds = field("Bounds", "Low and high, for all variables or for each; or “none”");
+  const apply = button("Apply", "Use this formula (Enter)", submit);
+  const panel = make("div", { className: "sw-form" });
+  panel.append("Variables", variables, "Bounds", bounds);
+  const options = dropdown("Domain", "Choose the variables and their bounds", panel, signal);
+  const math = make("div", { className: "sw-typeset", title: "The formula as it was read" });
+  const notice = make("div", { className: "sw-muted sw-example-notice" });
+  const fault = make("pre", { className: "sw-message sw-error sw-fault", role: "alert" });
+  picker.classList.add("sw-picker");
+  formula.classList.add("sw-formula");
+  apply.classList.add("sw-primary");
+
+  function submit(): void {
+    const typed = { text: formula.value, variables: variables.value, bounds: bounds.value };
+    model.send({ action: "formula", kind: kind.value, ...typed });
+    options.close();
+  }
+  function showSystem(): void {
+    const system = model.get("system");
+    const titles = model.get("examples").map((title) => [title, title]);
+    offer(picker, [["", "Example…"], ...titles], system.example);
+    picker.options[0].disabled = true;
+    offer(kind, kinds(system), system.kind);
+    Object.assign(formula, { value: system.text, placeholder: system.placeholder });
+    Object.assign(variables, { value: "", placeholder: system.variables.join(", ") });
+    Object.assign(bounds, { value: "", placeholder: system.bounds || "none" });
+    math.replaceChildren(...typeset(system));
+    notice.textContent = system.notice;
+    apply.hidden = true;
+  }
+
+  for (const input of [formula, variables, bounds]) {
+    input.oninput = () => (apply.hidden = false);
+    input.onkeydown = (event) => {
+      if (event.key === "Enter") submit();
+    };
+  }
+  // An input would run pasted lines together, and one equation a line is how fields are written.
+  formula.onpaste = (event) => {
+    const lines = (event.clipboardData?.getData("text") ?? "").trim().split(/\s*\n\s*/);
+    if (lines.length < 2 || !lines.every((line) => line.includes("="))) return;
+    event.preventDefault();
+    formula.setRangeText(lines.join("; "), formula.selectionStart!, formula.selectionEnd!, "end");
+    apply.hidden = false;
+  };
+  watch(model, ["system"], signal, showSystem);
+  watch(model, ["fault"], signal, () => {
+    const { text, position } = model.get("fault");
+    fault.textContent = text ?? "";
+    fault.hidden = !text;
+    formula.ariaInvalid = String(Boolean(text));
+    if (typeof position === "number") formula.setSelectionRange(position, position);
+  });
+  claimKeys(el);
+  el.classList.add("sw-header");
+  el.append(
+    make("div", { className: "sw-row" }, picker, kind, formula, apply, options.element),
+    fault,
+    make("div", { className: "sw-row sw-reading" }, math, sliders(model, signal)),
+    notice,
+  );
+}
+
+export default { render };

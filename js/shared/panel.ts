@@ -1,0 +1,77 @@
+// What the plot and the graph have in common: zoom buttons, a tip, a legend, and the wheel's rule.
+import type { AnyModel } from "@anywidget/types";
+import { iconButton } from "./controls";
+import { make, watch } from "./dom";
+import { type Entry, legendEntries } from "./legend";
+
+export interface PanelTraits {
+  legend: Entry[];
+  tip: string;
+}
+
+export function zoomButtons(what: string, zoom: (factor: number) => void, fit: () => void) {
+  const hint = "or scroll with Ctrl held; drag to pan";
+  return make(
+    "div",
+    { className: "sw-zoom" },
+    iconButton(`Zoom into the ${what}`, `Zoom in (${hint})`, () => zoom(1.5), "plus"),
+    iconButton(`Zoom out of the ${what}`, `Zoom out (${hint})`, () => zoom(1 / 1.5), "minus"),
+    iconButton(`Fit the ${what}`, "Show everything", fit, "fit"),
+  );
+}
+
+export function legend(model: AnyModel<any>, signal: AbortSignal): HTMLElement {
+  const element = make("div", { className: "sw-legend", role: "group", ariaLabel: "Legend" });
+  watch(model, ["legend"], signal, () =>
+    element.replaceChildren(...legendEntries(model.get("legend"))),
+  );
+  return element;
+}
+
+/** The kernel's words on the hovered point, beside the pointer. */
+export class Tip {
+  readonly element = make("div", { className: "sw-tip", role: "tooltip", hidden: true });
+  private point: number | null = null;
+
+  constructor(
+    private model: AnyModel<any>,
+    signal: AbortSignal,
+  ) {
+    watch(model, ["tip"], signal, () => this.update());
+  }
+
+  hover(point: number | null, event?: MouseEvent): void {
+    const frame = this.element.parentElement?.getBoundingClientRect();
+    if (event && frame) {
+      const [x, y] = [event.clientX - frame.left, event.clientY - frame.top];
+      const onLeft = x < frame.width / 2;
+      this.element.style.left = onLeft ? `${x + 18}px` : "";
+      this.element.style.right = onLeft ? "" : `${frame.width - x + 18}px`;
+      this.element.style.top = `${Math.min(y + 14, frame.height - 70)}px`;
+    }
+    if (point === this.point) return;
+    this.point = point;
+    this.model.send({ action: "hover", point_id: point });
+    this.update();
+  }
+
+  private update(): void {
+    this.element.textContent = this.model.get("tip");
+    this.element.hidden = this.point === null || !this.model.get("tip");
+  }
+}
+
+/** Whether a turn of the wheel zooms. Otherwise it scrolls the notebook, and a hint shows. */
+export function wheelZooms(event: WheelEvent, area: HTMLElement, frame: HTMLElement): boolean {
+  if (event.ctrlKey || event.metaKey || area.matches(":focus-within")) return true;
+  if (!frame.querySelector(".sw-hint")) {
+    const hint = make("div", { className: "sw-hint" }, "Hold Ctrl and scroll to zoom");
+    hint.onanimationend = () => hint.remove();
+    frame.append(hint);
+  }
+  return false;
+}
+
+export function wheelFactor({ deltaY }: WheelEvent): number {
+  return Math.exp(-Math.sign(deltaY) * Math.min(Math.abs(deltaY) / 60, 0.2));
+}

@@ -1,0 +1,17 @@
+"""The Explorer as `saddlewidgets app` shows it."""
+
+from ..files.landscape import Landscape
+from .explorer import Explorer
+from .sources import as_landscape, is_file
+from .typed import typed_system
+
+
+def landscape_for(target: str | None) -> Landscape:
+    """A file's landscape, or a formula's as if typed into the header, or the first example's."""
+    if target and not is_file(target):
+        return Landscape(typed_system(target))
+    return as_landscape(target or None, None, {})
+
+
+def app(target: str | None) -> Explorer:
+    return Explorer(landscape_for(target))

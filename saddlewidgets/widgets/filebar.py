@@ -1,0 +1,127 @@
+"""Save, Open and Export. Files travel through the browser, so the kernel may be anywhere."""
+
+import re
+from pathlib import PurePath
+from typing import Any
+
+import traitlets as t
+
+from .. import files
+from ..files.landscape import Landscape
+from .bundled import Bundled, static
+from .state import State
+from .view import View
+from .words import counted
+
+_POINT_FILES = (".csv", ".tsv", ".txt", ".dat", ".npy")
+_LARGEST_UPLOAD = 1_000_000_000
+_FIGURES = (".png", ".svg", ".pdf")
+_MENU = {
+    "Both pictures": [(extension, "both") for extension in _FIGURES],
+    "Plot": [(extension, "plot") for extension in _FIGURES],
+    "Graph": [(extension, "graph") for extension in _FIGURES],
+    "Film": [(".gif", ""), (".mp4", "")],
+    "Report": [(".html", "")],
+    "Points": [(".csv", ""), (".xyz", "")],
+    "Points and edges": [(".json", ""), (".graphml", ""), (".mat", ""), (".pickle", "")],
+}
+
+
+class _Buttons(Bundled):
+    _esm = static("filebar.js")
+
+    menu = t.Dict().tag(sync=True)
+    largest = t.Int(_LARGEST_UPLOAD).tag(sync=True)
+
+
+class FileBar(View):
+    """Save and Export download in the browser; Open uploads from it."""
+
+    watches = frozenset({"landscape", "playing"})
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__(state)
+        self._buttons = _Buttons()
+        self._name = "landscape"
+        self._chunks: list[bytes] = []
+        self.on_action(
+            self._buttons,
+            save=self.save,
+            export=self._announce_export,
+            chunk=self._receive,
+            refuse=self._refuse,
+        )
+        self.add_class("sw-filebar-view")
+        self.show(self._buttons)
+
+    def save(self) -> None:
+        """Downloads the landscape as a .landscape file."""
+        self._download(f"{self._name}.landscape", files.to_bytes(self.state.landscape), "Saved")
+
+    def export(self, extension: str, **options: Any) -> None:
+        """Downloads what `landscape.export` would write for this extension."""
+        extension = "." + extension.lstrip(".")
+        what = options.get("what", "both")
+        if extension in _FIGURES:
+            options = self.state.figure_options() | options
+        data = files.export_bytes(self.state.landscape, extension, **options)
+        suffix = "" if what == "both" else f"-{what}"
+        self._download(f"{self._name}{suffix}{extension}", data, "Exported")
+
+    def open_bytes(self, data: bytes, name: str) -> None:
+        """Shows the landscape in a file's bytes, or searches from the start points in them."""
+        path, state = PurePath(name), self.state
+        if path.suffix.lower() in _POINT_FILES:
+            self._start_from(data, path)
+            return
+        landscape = files.load_bytes(data, name)
+        if not landscape.system.can_evaluate and state.landscape.system.can_evaluate:
+            landscape = self._with_own_system(data, name) or landscape
+        state.replace(landscape)
+        self._name = re.sub(r"[^\w .()-]", "_", path.stem) or "landscape"
+        state.notice = f"Opened {name}: {counted(len(landscape.points), 'point')}."
+
+    def draw(self, changed: set[str]) -> None:
+        offered = files.export_formats(self.state.landscape)
+        self._buttons.menu = {
+            group: [entry for entry in entries if entry[0] in offered]
+            for group, entries in _MENU.items()
+        }
+
+    def _with_own_system(self, data: bytes, name: str) -> Landscape | None:
+        """A file cannot hold a function, but the one on screen may be the one that it needs."""
+        try:
+            return files.load_bytes(data, name, system=self.state.landscape.system)
+        except ValueError:
+            return None
+
+    def _start_from(self, data: bytes, path: PurePath) -> None:
+        starts = files.read_points_bytes(data, path.name, self.state.landscape.system)
+        self.state.landscape.start_from(starts, run=False)
+        self.state.player.resume()
+        self.state.notice = f"Searching from {counted(len(starts), 'start')} in {path.name}."
+
+    def _announce_export(self, extension: str, what: str) -> None:
+        self.state.error, self.state.notice = "", f"Preparing the {extension} file…"
+        options = {"what": what} if what else {}
+
+        def export() -> None:
+            self.state.notice = ""
+            self.export(extension, **options)
+
+        self.state.later(0.05, export)
+
+    def _receive(self, data: bytes = b"", *, name: str, first: bool, last: bool) -> None:
+        self._chunks = [data] if first else [*self._chunks, data]
+        if last:
+            whole, self._chunks = b"".join(self._chunks), []
+            self.open_bytes(whole, name)
+
+    def _refuse(self, name: str) -> None:
+        raise ValueError(f"{name} is over 1 GB, too large to upload. Open it with sw.load.")
+
+    def _download(self, name: str, data: bytes, verb: str) -> None:
+        self._buttons.send({"name": name}, [data])
+        size = f"{len(data) / 1e6:.1f} MB" if len(data) > 1e6 else f"{len(data) / 1e3:.1f} kB"
+        self.state.error = ""
+        self.state.notice = f"{verb} {name} ({size}) to your browser's downloads."

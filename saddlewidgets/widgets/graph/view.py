@@ -1,0 +1,213 @@
+"""The Graph view: chooses the points to show, places them, and marks what is selected."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import traitlets as t
+
+from ...figures.images import data_url, png_bytes, value_limits
+from ...figures.layout import Positions, graph_layout, row_heights
+from ...figures.palette import EDGE_STYLES, index_style, theme
+from ...figures.portraits import has_portraits, portrait
+from ...files.landscape import Landscape
+from ...landscape.records import Edge, Point
+from ..bundled import Bundled, static
+from ..plot.canvas import entry
+from ..state import State
+from ..view import View, close_all
+from ..words import caption, describe_point
+from .elements import Elements
+from .filters import MOST_EDGES, at_most, matching
+
+_FILTERS = ("by_energy", "indices", "energies", "neighbourhood")
+_MOST_THUMBNAILS = 80
+_CROWDED = 120
+_ASPECT = 0.78
+_EDGE_WORDS = {"flow": "flow", "search": "downward search", "upward": "upward search"}
+
+
+class _Surface(Bundled):
+    _esm = static("graph.js")
+
+    marks = t.Dict(help="The point ids that have each class.").tag(sync=True)
+    rows = t.List[Any](help="[y, text] for each label of the vertical axis.").tag(sync=True)
+    legend = t.List[Any]().tag(sync=True)
+    tip = t.Unicode().tag(sync=True)
+    tools = t.Dict().tag(sync=True)
+
+
+class Graph(View):
+    """One row for each index. A click on a node restarts from it; hovering inspects it."""
+
+    watches = frozenset(
+        {"landscape", "revision", "dark", "playing", "route", "click_restarts"}
+        | {"selected_point", "hovered_point"}
+    )
+
+    by_energy = t.Bool(False, help="Makes energy the vertical axis.")
+    indices = t.Tuple(t.Int(allow_none=True), t.Int(allow_none=True), default_value=(None, None))
+    energies = t.Tuple(
+        t.Float(allow_none=True), t.Float(allow_none=True), default_value=(None, None)
+    )
+    neighbourhood = t.Int(None, allow_none=True, min=1, help="Edges from the selected point.")
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__(state)
+        state = self.state
+        self._elements = Elements(self._discard)
+        self._surface = _Surface()
+        self._places: Positions = {}
+        self._untried: list[int] = []
+        self._note = ""
+        self._thumbnails: dict[tuple[object, ...], str] = {}
+        self._redraw = self.throttle(self._draw_elements, rest=0.15)
+        self._elements.on_node("tap", lambda id: self._submit(state.click, id))
+        self.on_action(
+            self._surface,
+            point=state.click,
+            select=lambda point_id: setattr(state, "selected_point", point_id),
+            hover=lambda point_id: setattr(state, "hovered_point", point_id),
+            restarts=lambda value: setattr(state, "click_restarts", value),
+            filter=self._set_filter,
+            tidy=self.tidy,
+        )
+        self.observe(lambda _: state.submit(self.tidy), _FILTERS)
+        self.add_class("sw-panel").add_class("sw-graph")
+        self.show(self._elements.widget, self._surface)
+
+    @property
+    def shown(self) -> list[int]:
+        """The ids of the points that have a node."""
+        return list(self._places)
+
+    def tidy(self) -> None:
+        """Orders the rows afresh to cut crossings. Otherwise nodes keep their places."""
+        self._places = {}
+        self._draw_elements()
+
+    def draw(self, changed: set[str]) -> None:
+        state = self.state
+        if "landscape" in changed:
+            self._places = {}
+            self.indices = self.energies = (None, None)
+            self.neighbourhood = None
+        hidden = not self._places.keys() >= self._needed()
+        if self.neighbourhood is not None and "selected_point" in changed:
+            self.tidy()
+        elif hidden or changed & {"landscape", "revision", "dark", "playing"}:
+            self._redraw.request()
+        self._draw_marks()
+        self._surface.tip = describe_point(
+            state.find_point(state.hovered_point), state.landscape.system
+        )
+
+    def _needed(self) -> set[int]:
+        return {id for id in (self.state.selected_point, *self.state.route) if id is not None}
+
+    def _draw_elements(self) -> None:
+        state, landscape = self.state, self.state.landscape
+        filters = (self.indices, self.energies, state.selected_point, self.neighbourhood)
+        wanted = matching(landscape.points, landscape.edges, *filters)
+        points = at_most(wanted, self._places, self._needed())
+        ids = {point.id for point in points}
+        joining = [edge for edge in landscape.edges if edge.source in ids and edge.target in ids]
+        edges = joining[:MOST_EDGES]
+        by_energy = self.by_energy and landscape.system.has_energy
+        # When most of the graph arrives at once, there is no picture yet worth keeping.
+        kept = self._places if len(ids - self._places.keys()) <= max(6, len(ids) // 2) else None
+        self._places = graph_layout(points, edges, kept, by_energy, spread=len(points) > 40)
+        looks = self._looks(points)
+        across, up = self._spacing(any(look["image"] for look in looks.values()))
+        positions = {id: (x * across, -y * up) for id, (x, y) in self._places.items()}
+        self._elements.style(theme(state.dark), len(edges) > _CROWDED)
+        self._elements.update(looks, {(e.source, e.target): e.kind for e in edges}, positions)
+        untried = {} if state.playing else landscape.untried()
+        self._untried = [id for id, directions in untried.items() if directions and id in ids]
+        self._note = ""
+        if len(points) < len(landscape.points):
+            self._note = f"{len(points):,} of {len(landscape.points):,} points shown"
+        elif len(edges) < len(joining):
+            self._note = f"{len(edges):,} of {len(joining):,} edges shown"
+        rows = self._energy_rows(points) if by_energy else self._index_rows(points)
+        self._surface.update(
+            rows=[[-y * up, text] for y, text in rows], legend=self._legend(points, edges)
+        )
+        self._draw_marks()
+
+    def _spacing(self, thumbnails: bool) -> tuple[float, float]:
+        """The distances between columns and between rows that fill the panel best."""
+        columns, rows = zip(*self._places.values(), strict=True) if self._places else ((0,), (0,))
+        width, height = max(columns) - min(columns), max(max(rows), 1)
+        across, up = (80, 88) if thumbnails else (62, 96)
+        return across, max(up, round(_ASPECT * across * width / height / 16) * 16)
+
+    def _looks(self, points: Sequence[Point]) -> dict[int, dict[str, Any]]:
+        system, dark = self.state.landscape.system, self.state.dark
+        pictured = has_portraits(system) and len(points) <= _MOST_THUMBNAILS
+        limits = (-1.0, 1.0)
+        if pictured and system.shape is not None:
+            low, high = value_limits(point.x for point in points)
+            limits = float(f"{low:.2g}"), float(f"{high:.2g}")
+        looks, thumbnails = {}, {}
+        for point in points:
+            style, image = index_style(point.index), ""
+            if pictured:
+                key = (point.x.tobytes(), limits, dark)
+                image = thumbnails[key] = self._thumbnails.get(key) or data_url(
+                    png_bytes(portrait(system, point.x, limits, dark, 72))
+                )
+            looks[point.id] = {
+                "index": point.index,
+                "label": caption(point, 14),
+                "below": bool(point.name or image),
+                "color": style.color,
+                "ink": style.text_color,
+                "shape": style.cytoscape,
+                "polygon": style.polygon,
+                "image": image,
+            }
+        self._thumbnails = thumbnails  # type: ignore[assignment]
+        return looks
+
+    def _index_rows(self, points: Sequence[Point]) -> list[tuple[float, str]]:
+        return [(y, f"index {index}") for index, y in row_heights(points).items()]
+
+    def _energy_rows(self, points: Sequence[Point]) -> list[tuple[float, str]]:
+        if not points:
+            return []
+        levels = sorted((self._places[point.id][1], point.energy or 0.0) for point in points)
+        (bottom, low), (top, high) = levels[0], levels[-1]
+        shares = (0, 0.25, 0.5, 0.75, 1) if top > bottom else (0,)
+        tiny = 1e-9 * (high - low)
+        ticks = [(bottom + s * (top - bottom), low + s * (high - low)) for s in shares]
+        return [(y, f"{energy if abs(energy) > tiny else 0:.4g}") for y, energy in ticks]
+
+    def _legend(self, points: Sequence[Point], edges: Sequence[Edge]) -> list[dict[str, str]]:
+        colors, kinds = theme(self.state.dark), {edge.kind for edge in edges}
+        legend = [
+            entry(_EDGE_WORDS[kind], colors.edge, style.cytoscape) | {"title": style.meaning}
+            for kind, style in EDGE_STYLES.items()
+            if kind in kinds
+        ]
+        if self._untried:
+            legend.append(entry("untried directions", colors.text, "double"))
+        return legend
+
+    def _draw_marks(self) -> None:
+        state = self.state
+        single = {"selected": state.selected_point, "hovered": state.hovered_point}
+        marks = {name: [] if id is None else [id] for name, id in single.items()}
+        self._surface.update(
+            marks=marks | {"untried": self._untried, "route": list(map(int, state.route))},
+            tools={name: getattr(self, name) for name in _FILTERS}
+            | {"restarts": state.click_restarts, "note": self._note}
+            | {"has_energy": state.landscape.system.has_energy},
+        )
+
+    def _set_filter(self, name: str, value: Any) -> None:
+        if name in _FILTERS:
+            setattr(self, name, value)
+
+    def _discard(self, elements: list[Any]) -> None:
+        # The browser may still be reading a message that names them.
+        self.state.later(0.5, lambda: close_all(elements))

@@ -1,0 +1,112 @@
+"""The example picker, the formula, and a slider for each parameter."""
+
+from functools import cache
+
+import traitlets as t
+
+from .. import examples
+from ..files.landscape import Landscape
+from ..systems.arguments import suggestion
+from ..systems.formula import FormulaError
+from ..systems.system import System
+from .bundled import Bundled, static
+from .state import State
+from .typed import formula_text, typed_system
+from .view import View
+from .words import counted
+
+_LONGEST_TYPESET = 60_000
+
+
+class _Form(Bundled):
+    _esm = static("header.js")
+
+    examples = t.List(t.Unicode()).tag(sync=True)
+    system = t.Dict().tag(sync=True)
+    parameters = t.Dict().tag(sync=True)
+    fault = t.Dict().tag(sync=True)
+
+
+class Header(View):
+    """Chooses what is searched. Each choice can be undone."""
+
+    watches = frozenset({"landscape", "revision"})
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__(state)
+        self._form = _Form(examples=[example.title for example in examples.GALLERY])
+        self.on_action(
+            self._form,
+            example=self.set_example,
+            formula=self._on_formula,
+            parameters=self.state.set_parameters,
+        )
+        self.show(self._form)
+
+    def set_example(self, title: str) -> None:
+        """Shows the example with this title in the picker."""
+        by_title = {example.title.casefold(): example for example in examples.GALLERY}
+        if title.casefold() not in by_title:
+            hint = suggestion(title, self._form.examples)
+            raise ValueError(f"There is no example {title!r}.{hint}")
+        self._replace(by_title[title.casefold()].build())
+
+    def set_formula(
+        self, text: str, kind: str = "energy", variables: str = "", bounds: str = ""
+    ) -> None:
+        """Shows an "energy" or a "field", as if it were typed. Other names become parameters."""
+        self._replace(typed_system(text, kind, variables, bounds, self.state.landscape.system))
+
+    def draw(self, changed: set[str]) -> None:
+        system = self.state.landscape.system
+        if "landscape" in changed:
+            self._form.update(system=_describe(system), fault={})
+        self._form.parameters = dict(system.parameters)
+
+    def _replace(self, system: System) -> None:
+        self.state.replace(Landscape(system, self.state.landscape.settings))
+
+    def _on_formula(self, text: str, kind: str, variables: str, bounds: str) -> None:
+        self._form.fault = {}
+        try:
+            self.set_formula(text, kind, variables, bounds)
+        except FormulaError as error:
+            place = error.position if error.text == text else None
+            self._form.fault = {"text": str(error), "position": place}
+        except ValueError as error:
+            self._form.fault = {"text": str(error), "position": None}
+
+
+def _describe(system: System) -> dict[str, object]:
+    example = _gallery().get(_identity(system))
+    mathml = list(system.formula.mathml) if system.formula else []
+    names = system.variables if system.dim <= 12 else ()
+    source = "a Python function" if system.can_evaluate else "not in the file"
+    notice = example.notice if example else ""
+    if not system.can_evaluate:
+        notice = "To search on, open it with sw.explore(path, system=...)."
+    return {
+        "example": example.title if example else "",
+        "notice": notice,
+        "kind": system.kind,
+        "text": formula_text(system),
+        "placeholder": "" if mathml else f"{source}, with {counted(system.dim, 'unknown')}",
+        "mathml": mathml if sum(map(len, mathml)) < _LONGEST_TYPESET else [],
+        "variables": list(names),
+        "bounds": "" if system.bounds is None or not names else _bounds_text(system),
+    }
+
+
+@cache
+def _gallery() -> dict[str, examples.Example]:
+    return {_identity(example.build()): example for example in examples.GALLERY}
+
+
+def _identity(system: System) -> str:
+    """What stays the same while sliders move."""
+    return repr({**(system.recipe or {}), "parameters": None})
+
+
+def _bounds_text(system: System) -> str:
+    assert system.bounds is not None
+    return "; ".join(f"{low:g}, {high:g}" for low, high in system.bounds)

@@ -1,0 +1,107 @@
+"""The play bar, and the status line that goes with it."""
+
+import math
+import os
+
+import traitlets as t
+
+from ..files.landscape import Landscape
+from .bundled import Bundled, static
+from .state import State
+from .view import View
+from .words import counted, describe_points
+
+
+class _Buttons(Bundled):
+    _esm = static("playbar.js")
+
+    playing = t.Bool().tag(sync=True)
+    speed = t.Float(None, allow_none=True).tag(sync=True)
+    disabled = t.List(t.Unicode()).tag(sync=True)
+
+
+class PlayBar(View):
+    """Run, Pause, Step, Next search, Find all, Undo, Redo, Reset and the speed."""
+
+    watches = frozenset({"playing", "speed", "revision"})
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__(state)
+        self._buttons, player = _Buttons(), self.state.player
+        self.on_action(
+            self._buttons,
+            run=player.run,
+            pause=player.pause,
+            step=player.step,
+            next_search=player.next_search,
+            find_all=player.find_all,
+            reset=player.reset,
+            undo=self.state.undo,
+            redo=self.state.redo,
+            speed=lambda value: setattr(self.state, "speed", value or math.inf),
+        )
+        self.add_class("sw-playbar-view")
+        self.show(self._buttons)
+
+    def draw(self, changed: set[str]) -> None:
+        state = self.state
+        possible = {"undo": state.can_undo, "redo": state.can_redo}
+        self._buttons.update(
+            playing=state.playing,
+            speed=state.speed if math.isfinite(state.speed) else None,
+            disabled=[action for action, can in possible.items() if not can],
+        )
+
+
+class _Line(Bundled):
+    _esm = static("status.js")
+
+    text = t.Unicode().tag(sync=True)
+    workers = t.Int(0).tag(sync=True)
+    cores = t.Int(0, help="0 hides the choice of workers.").tag(sync=True)
+
+
+class Status(View):
+    """One line on what the landscape is doing. Errors and notices show under it."""
+
+    watches = frozenset({"playing", "frame", "revision", "workers", "executor"})
+
+    def __init__(self, state: State | Landscape) -> None:
+        super().__init__(state)
+        self._line = _Line()
+        self.on_action(
+            self._line, workers=lambda value: setattr(self.state, "workers", value or None)
+        )
+        self.add_class("sw-status-view")
+        self.show(self._line)
+
+    @property
+    def text(self) -> str:
+        return str(self._line.text)
+
+    def draw(self, changed: set[str]) -> None:
+        state = self.state
+        self._line.update(
+            text=" · ".join(self._parts()),
+            workers=state.workers or 0,
+            cores=(os.cpu_count() or 1) if state.executor is None else 0,
+        )
+
+    def _parts(self) -> list[str]:
+        state, landscape = self.state, self.state.landscape
+        done, waiting, running = len(landscape.searches), len(landscape.queue), landscape.running
+        paused = [] if state.playing else ["Paused"]
+        if running is not None:
+            parts = [f"Search {done + 1} of {done + 1 + waiting}", running.task.describe()]
+            if (step := running.step) is not None:
+                residual = f"{step.residual:.0e}".replace("e-0", "e-").replace("e+0", "e+")
+                parts += [f"step {step.iteration}", f"residual {residual}"]
+            return paused + parts
+        found = [describe_points(landscape.points), counted(done, "search", "searches")]
+        if landscape.busy or state.playing:
+            return [*paused, *found, f"{waiting:,} waiting"]
+        if not landscape.points and not done:
+            return ["Press Run, or click the plot to start a search there."]
+        if failed := sum(search.index is None for search in landscape.searches):
+            found[-1] += f", {failed:,} failed"
+        return ["Done", *found]

@@ -1,0 +1,92 @@
+"""What lies behind the points: contours, streamlines with nullclines, or the 1D curve."""
+
+import time
+from collections.abc import Sequence
+
+import bqplot
+import ipywidgets
+import numpy as np
+
+from ...figures import contours, flow, sampling
+from ...figures.arrays import Array, join_lines
+from ...figures.images import png_bytes
+from ...figures.palette import theme
+from ...figures.paper.plane import Plane
+from ...figures.projections import LinearProjection
+from ...systems.system import System
+from .canvas import NOTHING, Canvas, Legend, entry
+
+_SECONDS = 0.15
+_FINEST, _COARSEST = 110, 12
+_CLEAR = png_bytes(np.zeros((1, 1, 4), dtype=np.uint8))
+
+
+class Backdrop:
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas = canvas
+        self._picture = ipywidgets.Image(value=_CLEAR, format="png")
+        self._bands = canvas.add(bqplot.Image, image=self._picture, pixelated=False)
+        self._lines = canvas.line(0.7, 0.8)
+        self._nullclines = [canvas.line(1.6), canvas.line(1.6)]
+        self._sampled: tuple[object, ...] = ()
+        self._grid: sampling.Grid | None = None
+        self._drawn: tuple[object, ...] = ()
+        self.legend: Legend = []
+
+    def draw(
+        self, plane: Plane, through: Array | None, energies: Sequence[float | None], dark: bool
+    ) -> None:
+        """From 3D up, shows the plane through the state `through`; None shows nothing."""
+        system, projection, box = plane.system, plane.projection, self._canvas.box
+        where = None if through is None else through.tobytes()
+        sampled = (system, projection, box.tobytes(), where)
+        drawn = (sampled, dark, tuple(energies))
+        if drawn == self._drawn:
+            return
+        if sampled != self._sampled:
+            self._grid = None
+            if isinstance(projection, LinearProjection) and through is not None:
+                self._grid = _sample(system, box, projection, through)
+        self._sampled, self._drawn, self.legend = sampled, drawn, []
+        colors, grid = theme(dark), self._grid
+        lines, picture, nullclines = NOTHING, _CLEAR, (NOTHING, NOTHING)
+        width, color = 0.7, colors.contour
+        if projection is None and through is not None:
+            lines, width = sampling.curve(system, box[0]), 3.0
+            if not system.has_energy:
+                nullclines = (np.column_stack([box[0], [0, 0]]), NOTHING)
+        elif grid is not None and system.has_energy:
+            levels = contours.contour_levels(grid, energies)
+            lines = contours.contour_lines(grid, levels)
+            picture = contours.band_png(grid, levels, dark)
+        elif grid is not None:
+            stream, width, color = flow.streamlines(grid), 1.0, colors.stream
+            lines = join_lines([stream.lines, stream.arrows])
+            if system.dim == 2:
+                nullclines = flow.nullclines(grid)
+                rate = "d{}/dt = 0" if system.kind == "field" else "∂E/∂{} = 0"
+                pairs = zip(plane.labels, colors.nullclines, strict=True)
+                self.legend = [entry(rate.format(name), own, "solid") for name, own in pairs]
+        self._picture.value = picture
+        self._canvas.put(self._bands, box.T)
+        self._canvas.put(self._lines, lines, color, stroke_width=width)
+        for mark, line, own in zip(self._nullclines, nullclines, colors.nullclines, strict=True):
+            self._canvas.put(mark, line, own)
+
+
+def _sample(
+    system: System, box: Array, projection: LinearProjection, through: Array
+) -> sampling.Grid | None:
+    """As fine a grid as the function's cost allows; None if even a coarse one would stall."""
+    sample = sampling.energy_grid if system.has_energy else sampling.force_grid
+    if system.formula is not None and system.dim <= 20:
+        return sample(system, box, _FINEST, projection, through)
+    # The first call may compile something, and says little of the cost of the others.
+    sample(system, box, 1, projection, through)
+    began = time.process_time(), time.perf_counter()
+    sample(system, box, 2, projection, through)
+    busy, waited = time.process_time() - began[0], time.perf_counter() - began[1]
+    if waited / 4 * _COARSEST**2 > 20 * _SECONDS:
+        return None
+    size = int(np.clip(np.sqrt(4 * _SECONDS / max(min(busy, waited), 1e-9)), _COARSEST, _FINEST))
+    return sample(system, box, size, projection, through)

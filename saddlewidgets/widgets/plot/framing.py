@@ -1,0 +1,58 @@
+"""Which part of the plane the plot shows while the user has not moved it."""
+
+import numpy as np
+
+from ...figures import sampling
+from ...figures.arrays import Array
+from ...figures.paper.plane import Plane
+from ...figures.viewbox import fit_box, follow, view_box
+
+
+def frame(plane: Plane, box: Array | None, size: Array, settled: bool) -> Array:
+    """The bounds; without them, a box that grows to hold the points and closes in once `settled`.
+
+    `box` is the present one, or None to begin afresh. `size` is the plot's, in pixels.
+    """
+    system, axes = plane.system, 1 if plane.projection is None else 2
+    places = np.array(list(plane.places.values())).reshape(-1, 2)
+    shown = places[:, :axes]
+    bounds = system.bounds if plane.projection is None else plane.projection.box(system.bounds)
+    if bounds is not None and (system.dim <= 2 or len(places) < 2):
+        view = view_box(bounds, shown)
+    else:
+        view = _around(plane, shown, None if box is None else box[:axes], settled)
+        view = _undistorted(view, size) if axes == 2 else view
+    if axes == 2:
+        return view
+    heights = sampling.curve(system, view[0])[:, 1] if system.can_evaluate else np.empty(0)
+    return np.vstack([view, sampling.height_limits(heights, places[:, 1])])
+
+
+def _around(plane: Plane, places: Array, box: Array | None, settled: bool) -> Array:
+    if len(places) >= 2:
+        snug = fit_box(places)
+        if box is None or (settled and not _is_close(box, snug)):
+            return snug
+    if box is None:
+        start = places[0] if len(places) else plane(plane.system.default_start()[None])[0]
+        start = np.nan_to_num(start[: places.shape[1]])
+        half = 2 * max(1.0, float(abs(start).max()))
+        box = np.tile([-half, half], (len(start), 1))
+    margin = 0.03 * np.ptp(box, axis=1)
+    return follow(box, np.vstack([places - margin, places + margin]))
+
+
+def _is_close(box: Array, snug: Array) -> bool:
+    """Whether `box` is good enough that moving to `snug` would only disturb."""
+    ratios = np.ptp(box, axis=1) / np.ptp(snug, axis=1)
+    off_centre = abs(box.mean(axis=1) - snug.mean(axis=1)) / np.ptp(box, axis=1)
+    return bool(0.85 < ratios.min() < 1.6 and off_centre.max() < 0.1)
+
+
+def _undistorted(box: Array, size: Array) -> Array:
+    """Widened so that right angles look right, unless the axes' units plainly differ."""
+    pixel = np.ptp(box, axis=1) / size
+    if not 1 + 1e-6 < pixel.max() / pixel.min() < 6:
+        return box
+    half = pixel.max() * size / 2
+    return np.column_stack([box.mean(axis=1) - half, box.mean(axis=1) + half])

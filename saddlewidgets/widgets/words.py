@@ -1,0 +1,54 @@
+"""The short sentences that views show about points and changes."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ..landscape.records import Change, Point
+from ..systems.system import System
+
+_MOST_LISTED = 4
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def caption(point: Point, longest: int = 24) -> str:
+    name = " ".join(point.name.split())
+    return (name if len(name) <= longest else name[: longest - 1] + "…") or str(point.id)
+
+
+def describe_point(point: Point | None, system: System) -> str:
+    if point is None:
+        return ""
+    name = f" “{caption(point, 60)}”" if point.name else ""
+    zero = f", {counted(point.zero_modes, 'zero mode')}" if point.zero_modes else ""
+    lines = [f"Point {point.id}{name}: index {point.index}{zero}"]
+    if point.energy is not None:
+        lines.append(f"E = {point.energy + 0.0:.6g}")
+    if system.dim <= _MOST_LISTED:
+        tiny = 1e-9 * max(1e-3, float(abs(point.x).max()))
+        pairs = zip(system.variables, point.x, strict=True)
+        lines.append(", ".join(f"{v} = {x if abs(x) > tiny else 0:.4g}" for v, x in pairs))
+    return "\n".join(lines)
+
+
+def describe_points(points: Sequence[Point]) -> str:
+    counts = sorted(Counter(point.index for point in points).items())
+    if not 0 < len(counts) <= _MOST_LISTED:
+        return counted(len(points), "point")
+    return f"{counted(len(points), 'point')} ({', '.join(f'{n} of index {k}' for k, n in counts)})"
+
+
+def describe_change(change: Change) -> str:
+    """Empty if no point appeared, vanished or changed its index."""
+    parts = [
+        f"{counted(len(points), 'point')} {verb}"
+        for points, verb in ((change.appeared, "appeared"), (change.vanished, "vanished"))
+        if points
+    ]
+    if len(change.changed) > 2:
+        parts.append(f"{len(change.changed)} points changed their index")
+    else:
+        parts += [f"point {b.id} went from index {a.index} to {b.index}" for a, b in change.changed]
+    return "; ".join(parts)

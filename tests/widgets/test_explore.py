@@ -1,0 +1,129 @@
+from types import SimpleNamespace
+
+import ipywidgets
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import saddlewidgets as sw
+from saddlewidgets import widgets
+from saddlewidgets.widgets.typed import formula_text, typed_system
+
+X, Y = sympy.symbols("x y")
+
+
+@pytest.mark.parametrize(
+    "source, keywords, kind",
+    [
+        ("x^4 - 2x^2 + y^2 + a x y", {"parameters": {"a": 0.5}}, "energy"),
+        ("r = x^2 + y^2; r^2 - x", {}, "energy"),
+        ("max(x, y)^2 + x^2", {}, "energy"),
+        (X**4 - X**2 + Y**2, {}, "energy"),
+        (lambda x: x @ x, {"dim": 2}, "energy"),
+        (["y", "x - x^3 - y"], {}, "field"),
+        ("y; x - x^3 - y", {}, "field"),
+        ("dx/dt = y\ndy/dt = x - x^3 - y", {}, "field"),
+        (None, {}, "energy"),
+    ],
+)
+def test_explore_reads_its_source(source, keywords, kind):
+    explorer = sw.explore(source, **keywords)
+    system = explorer.landscape.system
+    assert (system.kind, system.dim, explorer.state.error) == (kind, 2, "")
+    explorer.close()
+
+
+def test_explore_takes_landscapes_files_and_holders(tmp_path):
+    landscape = sw.Landscape(sw.examples.double_well()).complete()
+    landscape.save(path := tmp_path / "work.landscape")
+    assert sw.explore(SimpleNamespace(landscape=landscape)).landscape is landscape
+    assert len(sw.explore(str(path)).landscape.points) == 3
+    with pytest.raises(FileNotFoundError):
+        sw.explore(tmp_path / "missing.landscape")
+    with pytest.raises(TypeError, match="bounds"):
+        sw.explore(landscape, bounds=(0, 1))
+    with pytest.raises(TypeError, match="parameters"):
+        sw.explore("x^2", paramters={})
+    with pytest.raises(sw.FormulaError):
+        sw.explore("x^2 +")
+
+
+def test_the_snapshot_is_a_plain_picture():
+    explorer = sw.explore(sw.Landscape(sw.examples.cubic(3)).start_from())
+    before = explorer.snapshot().data
+    explorer.state.projection = ("x1", "x3")
+    assert before.startswith(b"\x89PNG")
+    assert explorer.snapshot().data != before
+
+
+def test_resets_and_closing_leave_no_widgets_behind():
+    alive = ipywidgets.widgets.widget._instances
+    before = set(alive)
+    explorer = sw.explore(sw.examples.double_well())
+    counts = set()
+    for _ in range(20):
+        explorer.player.run()
+        explorer.player.reset()
+        counts.add(len(alive))
+    assert len(counts) == 1
+    explorer.close()
+    assert [alive[key] for key in set(alive) - before] == []
+
+
+@pytest.mark.parametrize("name", sorted(set(widgets.__all__) - {"State", "explore"}))
+def test_each_view_works_alone(name):
+    view = getattr(widgets, name)(sw.Landscape(sw.examples.double_well()))
+    view.state.player.run()
+    assert (len(view.state.landscape.points), view.state.error) == (3, "")
+    view.close()
+
+
+@pytest.mark.parametrize(
+    "text, kind, variables, parameters",
+    [
+        ("x^4 + a x^2 + y^2", "energy", ("x", "y"), ["a"]),
+        ("x1^2 + k x2^2", "energy", ("x1", "x2"), ["k"]),
+        ("p^2 + cos(q)", "energy", ("p", "q"), []),
+        ("V(u, v) = u^2 + b v^2", "energy", ("u", "v"), ["b"]),
+        ("y; -x + mu (1 - x^2) y", "field", ("x", "y"), ["mu"]),
+        ("u' = r u - u v; v' = u v - d v", "field", ("u", "v"), ["r", "d"]),
+        ("dx/dt = a - x^2", "field", ("x",), ["a"]),
+    ],
+)
+def test_typed_names_become_variables_or_parameters(text, kind, variables, parameters):
+    system = typed_system(text)
+    assert (system.kind, system.variables, list(system.parameters)) == (kind, variables, parameters)
+
+
+def test_typed_variables_and_bounds():
+    system = typed_system("x^2 + a^2 + y", variables="a, x", bounds="-1, 1; 0 to 2")
+    assert (system.variables, list(system.parameters)) == (("a", "x"), ["y"])
+    np.testing.assert_array_equal(system.bounds, [[-1, 1], [0, 2]])
+    with pytest.raises(ValueError, match="low and a high"):
+        typed_system("x^2 + y^2", bounds="1, 2, 3")
+
+
+@pytest.mark.parametrize("example", sw.examples.GALLERY, ids=lambda example: example.title)
+def test_an_example_survives_an_edit_of_its_formula(example):
+    old = example.build()
+    if old.formula is None:
+        assert formula_text(old) == ""
+        return
+    new = typed_system(formula_text(old) + " + 0", old.kind, old=old)
+    assert (new.variables, new.parameters) == (old.variables, old.parameters)
+    np.testing.assert_array_equal(new.bounds, old.bounds)
+    np.testing.assert_allclose(new.force(old.default_start()), old.force(old.default_start()))
+    assert typed_system("x^2 + y^2", old=old).bounds is None
+
+
+@settings(derandomize=True, database=None, max_examples=150, deadline=None)
+@given(st.lists(st.sampled_from([*"xya2+^(),;=' ", "dx/dt", "sin", "E"]), max_size=10))
+def test_any_typed_text_gives_a_system_or_a_formula_error(pieces):
+    try:
+        system = typed_system("".join(pieces))
+    except sw.FormulaError as error:
+        assert error.reason
+    else:
+        assert not set(system.variables) & set(system.parameters)
