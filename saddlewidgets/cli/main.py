@@ -15,6 +15,7 @@ from .values import shield
 _DESCRIPTION = """Explore solution landscapes.
 
 With no command, opens JupyterLab with the tour; options that it does not know go to Jupyter."""
+_SWITCHES = ("--no-browser", "--debug")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,9 +40,7 @@ def _dispatch(words: list[str]) -> int:
     if first == "app" and not {"-h", "--help"} & set(words):
         from .launch import open_app
 
-        # Flags for Voilà begin with two dashes; a formula may begin with one.
-        has_target = len(words) > 1 and not words[1].startswith("--")
-        return open_app(words[1] if has_target else None, words[1 + has_target :])
+        return open_app(*_target_and_flags(words[1:]))
     if first.startswith("-") and first not in ("-h", "--help", "--version"):
         from .launch import open_lab
 
@@ -51,6 +50,14 @@ def _dispatch(words: list[str]) -> int:
         parser.error(f"There is no command {first!r}.{hint}")
     arguments = parser.parse_args([shield(word) for word in words])
     return int(arguments.run(arguments))
+
+
+def _target_and_flags(words: list[str]) -> tuple[str | None, list[str]]:
+    """Flags for Voilà begin with two dashes, and may take the next word; a formula may have one."""
+    for place, (before, word) in enumerate(zip(["=", *words], words, strict=False)):
+        if not word.startswith("--") and ("=" in before or before in _SWITCHES):
+            return word, words[:place] + words[place + 1 :]
+    return None, words
 
 
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:

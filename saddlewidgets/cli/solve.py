@@ -12,7 +12,7 @@ from typing import Any
 from ..dynamics.settings import DECLARATIONS, Settings
 from ..files import Landscape, load, read_points
 from ..files.exports import format_of, known_format
-from ..files.summary import headline, text_table
+from ..files.summary import text_table
 from ..systems.system import System
 from . import values
 from .messages import INTERRUPTED, complain, say
@@ -70,8 +70,6 @@ def run(arguments: argparse.Namespace) -> int:
             landscape.run(workers=arguments.workers)
     except KeyboardInterrupt:
         status = INTERRUPTED
-    if landscape.report().stopped == "interrupted":
-        status = INTERRUPTED
     # Files first: a closed pipe must not cost the results.
     for path in sorted(outputs, key=lambda path: path not in saves):
         try:
@@ -81,7 +79,7 @@ def run(arguments: argparse.Namespace) -> int:
             status = status or 1
     if landscape.points:
         print(text_table(landscape, landscape.points), end="\n\n")
-    print(f"{headline(landscape)}.\n{landscape.report()}")
+    print(landscape.report())
     if landscape.busy and saves:
         say(f'To go on: saddlewidgets solve "{saves[0]}" -o "{saves[0]}"')
     return status

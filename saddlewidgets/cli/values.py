@@ -24,7 +24,7 @@ def number(text: str, option: str) -> float:
         return float(text.replace("−", "-"))
     except ValueError:
         try:
-            return float(read_expressions([text], ()).function(0)(np.empty(0))[0])
+            return float(read_expressions([text], ("_",)).function(0)(np.zeros(1))[0])
         except ValueError:
             raise ValueError(f"{option} takes numbers, but got {text.strip()!r}.") from None
 

@@ -70,7 +70,7 @@ def _trace(field: Array, seeds: Array, step: float) -> Array:
 
 def _spread(traces: Array, density: int) -> list[Array]:
     """Cut each trace, on both sides of its seed, where it enters a cell that an earlier one has."""
-    inside = ((traces >= 0) & (traces < 1)).all(axis=2)
+    inside = np.asarray(((traces >= 0) & (traces < 1)).all(axis=2))
     cells = (np.where(inside[..., None], traces, 0) * density).astype(int) @ [1, density]
     cells[~inside] = density**2
     taken = np.arange(density**2 + 1) == density**2

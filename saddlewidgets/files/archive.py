@@ -109,7 +109,7 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
     np.lib.format.read_magic(stream)
     shape, by_columns, dtype = np.lib.format.read_array_header_1_0(stream)
     if (
-        dtype.kind not in "bifc"
+        dtype.kind not in "biufc"
         or math.prod(shape) * dtype.itemsize != len(content) - stream.tell()
     ):
         raise ValueError(f"{name} does not hold the numbers that it declares")

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "d": "e", "D": "e", "E": "e"})
-_SPELLINGS |= str.maketrans("０１２３４５６７８９．＋－", "0123456789.+-")
+_SPELLINGS = str.maketrans("−–dDE０１２３４５６７８９．＋－", "--eee0123456789.+-")
 _GAP_IN_THOUSANDS = re.compile(r"(?<=\d)[ '’\xa0\u2009\u202f](?=\d{3}(?!\d))")
 _LOOKS_NUMERIC = re.compile(r"[-+]?([.,]?\d[\d.,]*(e[-+]?\d+)?|(?i:nan|inf|infinity))")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

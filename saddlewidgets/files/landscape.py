@@ -1,9 +1,11 @@
 """The public Landscape, which adds files to the engine's, and `load`."""
 
+from collections.abc import Generator
 from pathlib import Path
 from typing import Any, Self
 
 from ..landscape.core import BaseLandscape
+from ..landscape.records import Event
 from ..systems.system import System, stand_in
 from .archive import read_archive, write_archive
 from .autosave import Autosave
@@ -52,6 +54,23 @@ class Landscape(BaseLandscape):
         self._autosave = saver
         return self
 
+    def steps(
+        self, executor: Any = None, workers: int | None = None
+    ) -> Generator[Event, None, None]:
+        # A run that stops early leaves work queued, so no observer hears of its end.
+        try:
+            yield from super().steps(executor, workers)
+        except (Exception, KeyboardInterrupt):
+            self._catch_up()
+            raise
+        self._catch_up()
+
+    steps.__doc__ = BaseLandscape.steps.__doc__
+
+    def _catch_up(self) -> None:
+        if self._autosave and self.busy:
+            self._autosave.save_or_warn(self)
+
     def _repr_html_(self) -> str:
         return summary_html(self)
 
@@ -79,11 +98,9 @@ def load_bytes(data: bytes, name: str, system: System | None = None) -> Landscap
         format = _format(data, name)
         if format == "landscape":
             saved_system, state = read_archive(data, rebuild=system is None)
-            landscape = Landscape.from_state(saved_system, state)
-            if system is None:
-                return landscape
-            landscape.check_system(system)
-            return Landscape.from_state(system, state)
+            if system is not None:
+                _check_fit(Landscape.from_state(saved_system, state), system)
+            return Landscape.from_state(system or saved_system, state)
         columns = read_saddlescape(data, format)
         dim = columns.positions.shape[1]
         if system is not None and system.dim != dim:
@@ -95,6 +112,16 @@ def load_bytes(data: bytes, name: str, system: System | None = None) -> Landscap
 def to_bytes(landscape: BaseLandscape) -> bytes:
     """The content of the file that `Landscape.save` writes."""
     return write_archive(landscape)
+
+
+def _check_fit(saved: Landscape, system: System) -> None:
+    try:
+        saved.check_system(system)
+    except ValueError as error:
+        if saved.system.parameters in ({}, system.parameters):
+            raise
+        parameters = dict(saved.system.parameters)
+        raise ValueError(f"{error} It was saved with the parameters {parameters}.") from None
 
 
 def _landscape_path(path: PathLike) -> Path:

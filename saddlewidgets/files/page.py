@@ -6,8 +6,9 @@ from typing import Any
 
 from ..figures.paper.compose import figure_bytes
 from ..landscape.core import BaseLandscape
+from ..landscape.report import counted
 from ..systems.system import System
-from .summary import count, headline, html_table
+from .summary import html_table
 from .tables import readable_rows
 from .text import writable
 
@@ -52,8 +53,7 @@ def write_page(
         figures.append(_image(landscape, "The disconnectivity graph", {"what": "disconnectivity"}))
     sections = {
         "System": _system(landscape.system),
-        "Landscape": f"<p>{headline(landscape)}.</p>\n<p>{escape(str(landscape.report()))}</p>\n"
-        + "\n".join(figures),
+        "Landscape": f"<p>{escape(str(landscape.report()))}</p>\n" + "\n".join(figures),
         "Points": html_table(readable_rows(landscape, landscape.points)),
         "Settings": _settings(landscape),
     }
@@ -69,7 +69,7 @@ def _image(landscape: BaseLandscape, description: str, options: dict[str, Any]) 
 
 
 def _system(system: System) -> str:
-    lines = [f"The {system.kind} has {count(system.dim, 'unknown')}."]
+    lines = [f"The {system.kind} has {counted(system.dim, 'unknown')}."]
     if formula := system.formula:
         left = {"energy": "E", "gradient": "∂E/∂{}", "field": "d{}/dt"}[system.kind]
         shown = zip(system.variables[:_MOST_COMPONENTS], formula.mathml, strict=False)

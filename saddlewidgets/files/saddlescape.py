@@ -59,9 +59,9 @@ def read_saddlescape(data: bytes, format: str) -> Columns:
         raise ValueError("It holds no points.")
     positions = [numbers(row, "Position") for row in _rows(content["Position"], len(ids))]
     fathers = [numbers(row, "FatherSet") for row in _rows(content["FatherSet"], len(ids))]
-    for key, column in zip(_KEYS[1:], (positions, indices, fathers), strict=True):
-        if len(column) != len(ids):
-            raise ValueError(f"It has {len(ids)} entries in SaddleID, but {len(column)} in {key}.")
+    for key, length in zip(_KEYS[1:], (len(positions), len(indices), len(fathers)), strict=True):
+        if length != len(ids):
+            raise ValueError(f"It has {len(ids)} entries in SaddleID, but {length} in {key}.")
     dim = len(positions[0])
     if not dim or any(len(position) != dim for position in positions):
         raise ValueError("The entries of Position differ in length, or are empty.")

@@ -6,22 +6,17 @@ from html import escape
 
 from ..landscape.core import BaseLandscape
 from ..landscape.records import Point
+from ..landscape.report import counted
 from .tables import readable_rows
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('h') else 's'}"
 
 
 def headline(landscape: BaseLandscape) -> str:
     """For example "3 points (1 of index 1, 2 of index 0), 2 edges, 3 searches"."""
     indices = sorted(Counter(point.index for point in landscape.points).items(), reverse=True)
     by_index = ", ".join(f"{number:,} of index {index}" for index, number in indices)
-    return (
-        count(len(landscape.points), "point")
-        + f" ({by_index})" * bool(indices)
-        + f", {count(len(landscape.edges), 'edge')}, {count(len(landscape.searches), 'search')}"
-    )
+    points = counted(len(landscape.points), "point") + f" ({by_index})" * bool(indices)
+    searches = counted(len(landscape.searches), "search", "es")
+    return f"{points}, {counted(len(landscape.edges), 'edge')}, {searches}"
 
 
 def html_table(rows: Sequence[Sequence[str]]) -> str:

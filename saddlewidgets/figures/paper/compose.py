@@ -87,8 +87,10 @@ def figure_bytes(landscape: BaseLandscape, format: str, dpi: float = 200, **opti
         if format == "svg":
             # The viewer's fonts draw the text, so a letter that ours lack is no loss.
             warnings.filterwarnings("ignore", "Glyph .* missing")
+        # A size that was asked for is kept exactly: a journal's column leaves no play.
+        crop = None if options.get("size") else "tight"
         figure.savefig(
-            buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format), bbox_inches="tight"
+            buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format), bbox_inches=crop
         )
     return buffer.getvalue()
 

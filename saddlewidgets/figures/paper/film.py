@@ -77,7 +77,8 @@ class _Stage:
         self, landscape: BaseLandscape, dpi: float, what: str, options: dict[str, Any]
     ) -> None:
         self._landscape = landscape
-        figure, self._drawings = compose(landscape, what, **options | {"paths": "none"})
+        options = options | {"paths": "none"}
+        figure, self._drawings = compose(landscape, what, **options)
         figure.set_dpi(dpi)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()

@@ -65,7 +65,7 @@ def draw_graph(
         marks.highlight(ax, np.array([places[id] for id in route]), colors)
     pictured = thumbnails and has_portraits(landscape.system) and 0.7 * room >= _SMALLEST_THUMBNAIL
     if pictured:
-        diameter = min(0.7 * room, 64)
+        diameter = float(min(0.7 * room, 64))
         _draw_thumbnails(drawing, landscape, diameter, dark)
     else:
         diameter = float(np.clip(0.8 * room, 2.5, 21))
@@ -74,7 +74,7 @@ def draw_graph(
     backing = marks.label_backing(colors)
     for point in points if labels else ():
         if pictured:
-            text, beside = marks.caption(point), (diameter / 2 + 4, 0)
+            text, beside = marks.caption(point), (diameter / 2 + 4, 0.0)
             place: dict[str, Any] = {"ha": "left"}
             if point.name or room < diameter + 18:
                 beside, place = (0, -diameter / 2 - 4), {"va": "top"}

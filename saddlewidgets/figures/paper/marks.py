@@ -88,7 +88,7 @@ def draw_label(
 ) -> None:
     """Plain text, never mathematics or TeX, `offset` points from a point's place."""
     x, y = drawing.places[id]
-    keywords = {"color": colors.text, "fontsize": 8, "ha": "center", "va": "center"} | font
+    keywords: dict[str, Any] = {"color": colors.text, "fontsize": 8, "ha": "center", "va": "center"}
     label = drawing.ax.annotate(
         text,
         (x, y),
@@ -97,7 +97,7 @@ def draw_label(
         parse_math=False,
         usetex=False,
         zorder=6,
-        **keywords,
+        **keywords | font,
     )
     drawing.labels[id].append(label)
 

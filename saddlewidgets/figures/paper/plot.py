@@ -138,7 +138,8 @@ def _draw_paths(
     style: Style | None,
     dark: bool,
 ) -> None:
-    colors, groups = theme(dark), {}
+    colors = theme(dark)
+    groups: dict[str, tuple[list[Array], dict[str, object]]] = {}
     look = {"color": colors.text, "linewidth": 0.9 if len(edge_lines) < 100 else 0.3, "zorder": 3}
     if paths == "all":
         failed = [plane.path(s) for s in landscape.searches if s.index is None]

@@ -1,0 +1,168 @@
+import base64
+import csv
+import io
+import json
+import re
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import networkx
+import numpy as np
+import pytest
+from PIL import Image
+
+import saddlewidgets as sw
+from saddlewidgets.files import export_bytes, export_formats
+
+NAMES = ["=1+1", "<b>x</b>", '$\\frac{é$ "&\x07']
+
+
+@pytest.fixture
+def named(wells):
+    for id, name in enumerate(NAMES):
+        wells.annotate(id, name=name)
+    return wells
+
+
+def svg_texts(svg):
+    return [node.text for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}text")]
+
+
+def test_csv_has_exact_points_and_seeds_searches(wells, tmp_path):
+    path = wells.export(tmp_path / "points.CSV")
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    assert [float(row["energy"]) for row in rows] == [point.energy for point in wells.points]
+    assert (rows[0]["name"], rows[0]["note"]) == ("pass", "between the wells")
+    for system in (None, wells.system):
+        assert np.array_equal(sw.read_points(path, system), [point.x for point in wells.points])
+
+
+def test_names_stay_text_in_csv(named):
+    rows = csv.DictReader(io.StringIO(export_bytes(named, ".csv").decode("utf-8-sig")))
+    assert [row["name"] for row in rows][:2] == ["'=1+1", "<b>x</b>"]
+
+
+def test_names_stay_text_in_svg(named):
+    assert {*NAMES[:2], '$\\frac{é$ "&'} <= set(svg_texts(export_bytes(named, ".svg")))
+
+
+def test_graphml_reads_back_with_its_attributes(named):
+    graph = networkx.read_graphml(io.BytesIO(export_bytes(named, ".graphml")), node_type=int)
+    assert sorted(graph.edges(data="kind")) == [(0, 1, "flow"), (0, 2, "flow")]
+    for point in named.points[:2]:
+        node = graph.nodes[point.id]
+        assert (node["index"], node["energy"]) == (point.index, point.energy)
+        assert node["name"] == point.name and json.loads(node["position"]) == point.x.tolist()
+
+
+def test_graphml_of_a_field_keeps_complex_eigenvalues():
+    spiral = sw.Landscape(sw.System.from_field(["-x - 2y", "2x - y"])).start_from([0.1, 0.1])
+    node = networkx.read_graphml(io.BytesIO(export_bytes(spiral, ".graphml"))).nodes["0"]
+    assert sorted(json.loads(node["eigenvalues_imaginary"])) == pytest.approx([-2, 2])
+
+
+def test_the_page_stands_alone(named):
+    page = export_bytes(named, ".html", title="<i>Wells</i>").decode()
+    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>" not in page and "<i>" not in page
+    assert "<math" in page and "a = 0.25" in page and "max_searches" in page
+    assert "<script" not in page and not re.search(r'(src|href)="(?!data:)', page)
+    figure = base64.b64decode(re.search('base64,([^"]+)', page)[1])
+    assert "<b>x</b>" in svg_texts(figure)
+
+
+def test_a_landscape_shows_as_a_table(named):
+    html = named._repr_html_()
+    assert "3 points" in html and html.count("<tr>") == 4 and "&lt;b&gt;" in html
+
+
+def test_figure_formats(wells):
+    assert export_bytes(wells, "pdf", what="graph").startswith(b"%PDF")
+    picture = Image.open(io.BytesIO(export_bytes(wells, ".png", size=(6, 3), dpi=50)))
+    assert picture.size == (300, 150)
+
+
+def test_the_gif_shows_points_arriving(wells):
+    film = Image.open(io.BytesIO(export_bytes(wells, ".gif", seconds=1, dpi=60)))
+
+    def blue_pixels(frame):
+        film.seek(frame)
+        return (np.abs(np.asarray(film.convert("RGB"), int) - (0, 114, 178)).sum(2) < 30).sum()
+
+    assert film.n_frames > 8 and blue_pixels(film.n_frames - 1) > blue_pixels(0) + 100
+
+
+@pytest.mark.skipif(not shutil.which("ffprobe"), reason="needs ffmpeg")
+def test_the_mp4_plays(wells, tmp_path):
+    path = wells.export(tmp_path / "film.mp4", seconds=1, fps=10, dpi=41, what="plot")
+    probe = ["ffprobe", "-v", "error", "-show_entries", "format=duration", "-of", "csv=p=0", path]
+    assert float(subprocess.check_output(probe)) == pytest.approx(3, abs=0.3)
+
+
+def test_without_ffmpeg_mp4_is_not_offered(wells, monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    assert ".gif" in export_formats() and ".mp4" not in export_formats()
+    with pytest.raises(ValueError, match="needs ffmpeg"):
+        export_bytes(wells, ".mp4")
+
+
+def test_clusters_as_extended_xyz(tmp_path):
+    ase_io = pytest.importorskip("ase.io")
+    landscape = sw.Landscape(sw.examples.lennard_jones(3)).start_from(index=0)
+    landscape.annotate(0, name='a "triangle"\nindex=9')
+    (frame,) = ase_io.read(landscape.export(tmp_path / "lj.xyz"), ":")
+    assert frame.positions.ravel() == pytest.approx(landscape.points[0].x)
+    assert frame.get_potential_energy() == pytest.approx(-3)
+    assert (frame.info["index"], frame.info["name"]) == (0, 'a "triangle" index=9')
+
+
+def test_ase_systems_keep_their_cell_and_fixed_atoms(tmp_path):
+    ase_io = pytest.importorskip("ase.io")
+    from ase.build import add_adsorbate, fcc100
+    from ase.calculators.emt import EMT
+    from ase.constraints import FixAtoms
+
+    slab = fcc100("Al", (2, 2, 1), vacuum=5)
+    add_adsorbate(slab, "Au", 1.7, "hollow")
+    slab.set_constraint(FixAtoms(range(4)))
+    slab.calc = EMT()
+    landscape = sw.Landscape(sw.System.from_ase(slab)).start_from(index=0)
+    frame = ase_io.read(landscape.export(tmp_path / "slab.extxyz"))
+    assert frame.get_chemical_formula() == "Al4Au" and np.allclose(frame.cell, slab.cell)
+    assert frame.positions[4] == pytest.approx(landscape.points[0].x)
+    assert frame.get_potential_energy() == pytest.approx(landscape.points[0].energy)
+
+
+def test_an_empty_landscape_exports_in_every_format_on_offer():
+    empty = sw.Landscape(sw.examples.double_well())
+    formats = export_formats(empty)
+    assert {".png", ".html", ".mat"} <= set(formats) and not {".gif", ".xyz"} & set(formats)
+    assert all(export_bytes(empty, extension) for extension in formats)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("a.svgg", {}, "Did you mean '.svg'"),
+        ("a", {}, "no extension"),
+        ("a.xyz", {}, "hold atoms"),
+        ("a.png", {"what": "grap"}, "Did you mean 'graph'"),
+        ("a.png", {"titel": "x"}, "Did you mean 'title'"),
+        ("a.csv", {"dpi": 3}, "takes no options"),
+        ("a.gif", {"fps": 0}, "fps"),
+    ],
+)
+def test_a_refused_export_says_why_and_writes_nothing(wells, tmp_path, name, options, cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
+        wells.export(tmp_path / name, **options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_saving_loads_no_drawing_library():
+    code = (
+        "import sys, saddlewidgets as sw, saddlewidgets.files as files;"
+        "files.to_bytes(sw.Landscape(sw.examples.double_well()));"
+        "print({'matplotlib', 'ipywidgets', 'networkx', 'pandas'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
