@@ -4,6 +4,7 @@ import type { AnyModel, RenderProps } from "@anywidget/types";
 import type { Core, NodeSingular } from "cytoscape";
 import { tools } from "./graph/tools";
 import { claimKeys, make, watch } from "./shared/dom";
+import { symbol } from "./shared/legend";
 import { legend, type PanelTraits, Tip, wheelFactor, wheelZooms, zoomButtons } from "./shared/panel";
 
 interface Traits extends PanelTraits {
@@ -55,6 +56,19 @@ function rowLabels(cy: Core, rows: Traits["rows"]): HTMLElement[] {
   });
 }
 
+/** A small plus at the corner of each node that has untried directions. */
+function badges(cy: Core): SVGElement[] {
+  const size = Math.min(13, 13 * cy.zoom() + 2);
+  return (size < 6 ? [] : cy.nodes(".untried").toArray()).map((node) => {
+    const badge = symbol({ symbol: "plus", color: "currentColor" });
+    const { x, y } = node.renderedPosition();
+    const reach = cy.zoom() * (node.data("image") ? 35 : 18);
+    const [left, top] = [x + reach - size / 2, y - Math.min(reach, 24 * cy.zoom()) - size / 2];
+    badge.style.cssText = `left: ${left}px; top: ${top}px; width: ${size}px; height: ${size}px`;
+    return badge;
+  });
+}
+
 /** The nearest node that lies in the direction [dx, dy] from `from`. */
 function neighbour(cy: Core, from: NodeSingular, [dx, dy]: number[]): NodeSingular | undefined {
   const cost = (node: NodeSingular) => {
@@ -86,7 +100,7 @@ function attach(cy: Core, { model, el, signal }: RenderProps<Traits>): void {
   let moved = false;
   let due = 0;
 
-  const labelRows = () => rows.replaceChildren(...rowLabels(cy, model.get("rows")));
+  const annotate = () => rows.replaceChildren(...rowLabels(cy, model.get("rows")), ...badges(cy));
   function refresh(): void {
     cancelAnimationFrame(due);
     due = requestAnimationFrame(() => {
@@ -97,7 +111,7 @@ function attach(cy: Core, { model, el, signal }: RenderProps<Traits>): void {
       empty.hidden = cy.nodes().nonempty();
       moved &&= cy.nodes().nonempty();
       if (!moved) fit(cy);
-      labelRows();
+      annotate();
     });
   }
   function zoom(factor: number, x = cy.width() / 2, y = cy.height() / 2): void {
@@ -110,7 +124,7 @@ function attach(cy: Core, { model, el, signal }: RenderProps<Traits>): void {
   }
 
   cy.on("add remove layoutstop", refresh);
-  cy.on("viewport", labelRows);
+  cy.on("viewport", annotate);
   cy.on("mouseover", "node", (event) => tip.hover(event.target.data("point"), event.originalEvent));
   cy.on("mouseout", "node", () => tip.hover(null));
   cy.on("mouseover mouseout", "node", ({ type }) => {

@@ -43,6 +43,13 @@ function typeset({ mathml, kind, variables }: Described): HTMLElement[] {
   });
 }
 
+/** Sets a long formula smaller, down to what can still be read; past that it scrolls. */
+function shrinkToFit(element: HTMLElement): void {
+  element.style.fontSize = "";
+  const share = element.clientWidth / element.scrollWidth;
+  if (share < 1) element.style.fontSize = `${Math.max(11, 15.7 * share)}px`;
+}
+
 function kinds({ kind, variables }: Described): string[][] {
   const names = variables.length && variables.length <= 3 ? variables.join(", ") : "x";
   const rate = names.includes(",") ? `d(${names})/dt =` : `d${names}/dt =`;
@@ -88,6 +95,7 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
     Object.assign(variables, { value: "", placeholder: system.variables.join(", ") });
     Object.assign(bounds, { value: "", placeholder: system.bounds || "none" });
     math.replaceChildren(...typeset(system));
+    shrinkToFit(math);
     notice.textContent = system.notice;
     apply.hidden = true;
   }
@@ -114,6 +122,9 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
     formula.ariaInvalid = String(Boolean(text));
     if (typeof position === "number") formula.setSelectionRange(position, position);
   });
+  const sizes = new ResizeObserver(() => requestAnimationFrame(() => shrinkToFit(math)));
+  sizes.observe(el);
+  signal.addEventListener("abort", () => sizes.disconnect());
   claimKeys(el);
   el.classList.add("sw-header");
   el.append(

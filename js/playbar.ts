@@ -10,13 +10,13 @@ interface Traits {
 }
 
 /** Steps a second. The slider's last place, beyond these, is the engine's own speed. */
-const SPEEDS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 1000];
+const SPEEDS = [1, 2, 4, 8, 15, 30, 60, 120, 300, 1000];
 const ACTIONS: [string, string, string, Icon][] = [
   ["step", "Step", "Take one step of the search", "step"],
   ["next_search", "Next search", "Play to the end of one search, then pause", "next"],
   ["find_all", "Find all", "Search up and down until nothing new appears", "search"],
-  ["undo", "Undo", "Take back the last action", "undo"],
-  ["redo", "Redo", "Do again what Undo took back", "redo"],
+  ["undo", "Undo", "Undo the last action", "undo"],
+  ["redo", "Redo", "Redo what Undo took back", "redo"],
   ["reset", "Reset", "Forget all points and searches (Undo brings them back)", "reset"],
 ];
 
@@ -24,7 +24,10 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
   const toggle = button("Run", "", () => model.send({ action: toggle.value }), "run");
   toggle.classList.add("sw-primary", "sw-run");
   const buttons = ACTIONS.map(([action, label, title, picture]) =>
-    Object.assign(button(label, title, () => model.send({ action }), picture), { value: action }),
+    Object.assign(
+      button(label, title, () => model.send({ action }), picture),
+      { value: action, ariaLabel: label },
+    ),
   );
   const slider = make("input", { type: "range", max: `${SPEEDS.length}`, ariaLabel: "Speed" });
   const reading = make("span", { className: "sw-muted" });

@@ -26,10 +26,10 @@ const LINES: Record<string, string[]> = {
   dotted: ["M0 8h16", "2", "2 2.6"],
   arrow: ["M0 8h15M10 4.5l5 3.5l-5 3.5", "1.8"],
   ring: [circle(6), "2"],
-  double: [circle(7) + circle(4.8), "1"],
+  plus: [`${circle(6)}M8 5v6M5 8h6`, "1.4"],
 };
 
-function symbol({ symbol, color }: Entry): SVGElement {
+export function symbol({ symbol, color }: Omit<Entry, "label">): SVGElement {
   if (symbol in MARKERS) return drawing(MARKERS[symbol], { fill: color });
   const [path, width, dashes = "none"] = LINES[symbol];
   const look = { fill: "none", stroke: color, "stroke-width": width, "stroke-dasharray": dashes };

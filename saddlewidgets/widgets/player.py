@@ -29,6 +29,12 @@ class Player:
         self._ticked = 0.0
         self._previous: Step | None = None
 
+    @property
+    def glide(self) -> float:
+        """How far, from 0 to 1, to draw the latest step: slow play still moves in every frame."""
+        slow = self._state.playing and self._state.speed * _FRAME < 1
+        return min(self._credit, 1.0) if slow else 1.0
+
     def run(self) -> None:
         """Plays the queue; if it is empty, from the system's start or the suggested restart."""
         self._seed_and_play(None)
@@ -124,8 +130,6 @@ class Player:
     def _advance(self, steps: float) -> float:
         """Takes up to `steps` steps, for at most one frame's time. Returns how many are left."""
         state, deadline = self._state, time.monotonic() + _FRAME
-        if steps < 1:
-            return steps
         try:
             while steps >= 1 and state.playing and time.monotonic() < deadline:
                 if self._events is None:

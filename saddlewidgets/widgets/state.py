@@ -20,6 +20,8 @@ from .words import describe_change
 Listener = Callable[[set[str]], None]
 _log = logging.getLogger("saddlewidgets")
 _MOST_REPLACED = 20
+# Larger systems rejoin their points in time slices after a slider has moved.
+_MOST_UNKNOWNS_AT_ONCE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class State(t.HasTraits):
     change = t.Any(None, help="What the last change of parameters did to the points.")
 
     playing = t.Bool(False, help="Read it; the player sets it.")
-    speed = t.Float(30.0, min=0.1, help="Steps a second; infinity is the engine's own speed.")
+    speed = t.Float(15.0, min=0.1, help="Steps a second; infinity is the engine's own speed.")
     pause_on = t.Set(t.Enum(("failure", "point", "jump")))
     pause_when = t.Callable(None, allow_none=True, help="Pauses at a Step for which it is true.")
     workers = t.Int(None, allow_none=True, min=1)
@@ -168,8 +170,12 @@ class State(t.HasTraits):
 
     def set_parameters(self, values: dict[str, float]) -> None:
         """Moves the system's parameters; the points follow."""
+        at_once = self.landscape.system.dim <= _MOST_UNKNOWNS_AT_ONCE
+        self.player.forget()
+        change = self.landscape.set_parameters(values, run=at_once)
+        if not at_once:
+            self.player.resume()
         self.following_parameters = True
-        change = self.landscape.set_parameters(values)
         # A drag makes many changes: the last one that did something stays on show.
         if words := describe_change(change):
             at = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())

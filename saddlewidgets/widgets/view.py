@@ -42,6 +42,10 @@ class View(ipywidgets.VBox):
         self._owned.append(widget)
         return widget
 
+    def discard(self, widgets: object) -> None:
+        """Closes widgets soon: the browser may still be reading a message that names them."""
+        self.state.later(1.0, lambda: close_all(widgets))
+
     def throttle(self, work: Callable[[], None], rest: float = 0.1) -> Throttle:
         """For costly drawing: call its `request()` in place of `work()`."""
         self._throttles.append(Throttle(self.state, work, rest))

@@ -41,10 +41,10 @@ class Elements:
     def update(
         self,
         nodes: Mapping[int, Data],
-        edges: Mapping[Pair, str],
+        edges: Mapping[Pair, Data],
         positions: Mapping[int, tuple[float, float]],
     ) -> None:
-        """`nodes` maps point ids to their looks, and `edges` maps pairs of ids to their kinds."""
+        """`nodes` maps point ids, and `edges` pairs of them, to the data that `style` reads."""
         # The browser side can only append: after a removal it adds the later elements again
         # before it has dropped them. So a removal renews them all, under new ids.
         dropped: list[Any] = []
@@ -58,12 +58,12 @@ class Elements:
                 data = {"id": f"n{next(self._serial)}", "point": id, **look}
                 self._nodes[id] = ipycytoscape.Node(data=data, position=places[id])
             self._revise(self._nodes[id], look)
-        for pair, kind in edges.items():
+        for pair, look in edges.items():
             if pair not in self._edges:
                 source, target = (self._nodes[id].data["id"] for id in pair)
                 data = {"id": f"e{next(self._serial)}", "source": source, "target": target}
-                self._edges[pair] = ipycytoscape.Edge(data=data | {"kind": kind})
-            self._revise(self._edges[pair], {"kind": kind})
+                self._edges[pair] = ipycytoscape.Edge(data=data | look)
+            self._revise(self._edges[pair], look)
         graph = self.widget.graph
         with graph.hold_sync():
             graph.nodes, graph.edges = list(self._nodes.values()), list(self._edges.values())
@@ -89,12 +89,10 @@ class Elements:
             'node[shape = "triangle"]': {"width": 40, "height": 36, "text-margin-y": 6},
             "node[?image]": _THUMBNAIL | {"background-color": colors.background},
             "node[?below]": _LABEL_BELOW | label,
-            "node.untried": {"border-width": 3, "border-style": "double"}
-            | {"border-color": colors.text},
             "node.selected, node.hovered": glow,
-            "node.route": {"border-width": 4, "border-style": "solid"}
-            | {"border-color": colors.highlight},
+            "node.route": {"border-width": 4, "border-color": colors.highlight},
             "edge": edge,
+            "edge[?bent]": {} if crowded else _BENT,
             **{f'edge[kind = "{k}"]': {"line-style": s.cytoscape} for k, s in EDGE_STYLES.items()},
             "edge.near": {"line-color": colors.text, "target-arrow-color": colors.text}
             | {"opacity": 1, "width": 4 if crowded else 2.2},
@@ -109,6 +107,8 @@ class Elements:
 
 
 _HEADED = {"curve-style": "straight", "target-arrow-shape": "triangle", "arrow-scale": 0.9}
+# An edge that skips a row would hide behind that row's nodes.
+_BENT = {"curve-style": "unbundled-bezier", "control-point-distances": -90}
 _NODE = {
     "width": 30,
     "height": 30,

@@ -14,7 +14,7 @@ from ...landscape.records import Edge, Point
 from ..bundled import Bundled, static
 from ..plot.canvas import entry
 from ..state import State
-from ..view import View, close_all
+from ..view import View
 from ..words import caption, describe_point
 from .elements import Elements
 from .filters import MOST_EDGES, at_most, matching
@@ -54,7 +54,7 @@ class Graph(View):
     def __init__(self, state: State | Landscape) -> None:
         super().__init__(state)
         state = self.state
-        self._elements = Elements(self._discard)
+        self._elements = Elements(self.discard)
         self._surface = _Surface()
         self._places: Positions = {}
         self._untried: list[int] = []
@@ -120,7 +120,13 @@ class Graph(View):
         across, up = self._spacing(any(look["image"] for look in looks.values()))
         positions = {id: (x * across, -y * up) for id, (x, y) in self._places.items()}
         self._elements.style(theme(state.dark), len(edges) > _CROWDED)
-        self._elements.update(looks, {(e.source, e.target): e.kind for e in edges}, positions)
+        heights = row_heights(points)
+        row = {point.id: heights[point.index] for point in points}
+        lines = {
+            (e.source, e.target): {"kind": e.kind, "bent": row[e.source] - row[e.target] > 1}
+            for e in edges
+        }
+        self._elements.update(looks, lines, positions)
         untried = {} if state.playing else landscape.untried()
         self._untried = [id for id, directions in untried.items() if directions and id in ids]
         self._note = ""
@@ -138,7 +144,7 @@ class Graph(View):
         """The distances between columns and between rows that fill the panel best."""
         columns, rows = zip(*self._places.values(), strict=True) if self._places else ((0,), (0,))
         width, height = max(columns) - min(columns), max(max(rows), 1)
-        across, up = (80, 88) if thumbnails else (62, 96)
+        across, up = (84, 96) if thumbnails else (52, 96)
         return across, max(up, round(_ASPECT * across * width / height / 16) * 16)
 
     def _looks(self, points: Sequence[Point]) -> dict[int, dict[str, Any]]:
@@ -190,7 +196,7 @@ class Graph(View):
             if kind in kinds
         ]
         if self._untried:
-            legend.append(entry("untried directions", colors.text, "double"))
+            legend.append(entry("untried directions", colors.muted, "plus"))
         return legend
 
     def _draw_marks(self) -> None:
@@ -207,7 +213,3 @@ class Graph(View):
     def _set_filter(self, name: str, value: Any) -> None:
         if name in _FILTERS:
             setattr(self, name, value)
-
-    def _discard(self, elements: list[Any]) -> None:
-        # The browser may still be reading a message that names them.
-        self.state.later(0.5, lambda: close_all(elements))

@@ -1,7 +1,7 @@
 """What lies behind the points: contours, streamlines with nullclines, or the 1D curve."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import bqplot
 import ipywidgets
@@ -22,10 +22,9 @@ _CLEAR = png_bytes(np.zeros((1, 1, 4), dtype=np.uint8))
 
 
 class Backdrop:
-    def __init__(self, canvas: Canvas) -> None:
-        self._canvas = canvas
-        self._picture = ipywidgets.Image(value=_CLEAR, format="png")
-        self._bands = canvas.add(bqplot.Image, image=self._picture, pixelated=False)
+    def __init__(self, canvas: Canvas, discard: Callable[[object], None]) -> None:
+        self._canvas, self._discard = canvas, discard
+        self._bands = canvas.add(bqplot.Image, image=_image(_CLEAR), pixelated=False)
         self._lines = canvas.line(0.7, 0.8)
         self._nullclines = [canvas.line(1.6), canvas.line(1.6)]
         self._sampled: tuple[object, ...] = ()
@@ -67,11 +66,18 @@ class Backdrop:
                 rate = "d{}/dt = 0" if system.kind == "field" else "∂E/∂{} = 0"
                 pairs = zip(plane.labels, colors.nullclines, strict=True)
                 self.legend = [entry(rate.format(name), own, "solid") for name, own in pairs]
-        self._picture.value = picture
-        self._canvas.put(self._bands, box.T)
+        # bqplot notices a new Image widget, but not new bytes in the one that it has.
+        if picture is not _CLEAR or self._bands.image.value != _CLEAR:
+            old = self._bands.image
+            self._canvas.put(self._bands, box.T, image=_image(picture))
+            self._discard(old)
         self._canvas.put(self._lines, lines, color, stroke_width=width)
         for mark, line, own in zip(self._nullclines, nullclines, colors.nullclines, strict=True):
             self._canvas.put(mark, line, own)
+
+
+def _image(png: bytes) -> ipywidgets.Image:
+    return ipywidgets.Image(value=png, format="png")
 
 
 def _sample(

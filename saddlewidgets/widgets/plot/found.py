@@ -15,7 +15,7 @@ from .canvas import NOTHING, Canvas, Legend, entry
 
 _SHAPES = dict.fromkeys(index_style(index).bqplot for index in range(20))
 _MOST_PATHS, _MOST_ROWS, _MOST_EDGES = 200, 150, 1500
-_MOST_NUMBERED = 30
+_MOST_NUMBERED = 16
 
 
 class Paths:

@@ -46,7 +46,7 @@ def _is_close(box: Array, snug: Array) -> bool:
     """Whether `box` is good enough that moving to `snug` would only disturb."""
     ratios = np.ptp(box, axis=1) / np.ptp(snug, axis=1)
     off_centre = abs(box.mean(axis=1) - snug.mean(axis=1)) / np.ptp(box, axis=1)
-    return bool(0.85 < ratios.min() < 1.6 and off_centre.max() < 0.1)
+    return bool(0.85 < ratios.min() < 1.25 and off_centre.max() < 0.1)
 
 
 def _undistorted(box: Array, size: Array) -> Array:

@@ -48,6 +48,8 @@ def moment_of(state: State) -> Moment | None:
         return _recalled(running.id, running.history(), state.timeline, task.origin, task.index)
     whole = len(step.x) <= _MOST_UNKNOWNS_REREAD or not state.playing
     path = running.history().path if whole else step.x[None]
+    if len(path) > 1 and (glide := state.player.glide) < 1:
+        path = np.vstack([path[:-1], path[-2] + glide * (path[-1] - path[-2])])
     sought = step.directions.shape[1]
     return Moment(
         running.id, step.iteration, path, task.origin, sought, step.directions, step.force
@@ -72,8 +74,8 @@ class Moving:
         self._canvas = canvas
         self._path = canvas.line(2.6)
         self._tracked = canvas.line(1.8)
-        self._force = canvas.line(2.2)
-        self._reflected = canvas.line(2.2)
+        self._force = canvas.line(4)
+        self._reflected = canvas.line(2)
         self._head = canvas.markers("circle", 70, stroke_width=1.5)
         self._trail, self._trail_of = NOTHING, (-1, id(None))
         self.legend: Legend = []

@@ -53,7 +53,7 @@ class Plot(View):
     def __init__(self, state: State | Landscape) -> None:
         super().__init__(state)
         self._canvas = canvas = Canvas()
-        self._backdrop, self._paths = Backdrop(canvas), Paths(canvas)
+        self._backdrop, self._paths = Backdrop(canvas, self.discard), Paths(canvas)
         self._extras, self._points, self._moving = Extras(canvas), Points(canvas), Moving(canvas)
         self._surface = _Surface()
         self._chosen_box: Array | None = None
