@@ -54,6 +54,9 @@ class KrylovStepper(ControlledStepper):
         model = self.model
         self.directions = (model.tracked.T @ space.rows).T
         self.curvatures, self.lowest_curvatures = model.curvatures, model.values
+        if self.aim.release and (model.values < 0).sum() == len(model.curvatures):
+            # The way out has turned stable, so no climb can lead straight back.
+            self.aim = Aim(None, most=self.aim.index)
         if self._shift is None:
             shift = self.propose()[1]
             self._softness = site.residual / (norm(shift) or np.inf)

@@ -16,13 +16,14 @@ _TIMES = np.exp(0.3 * np.arange(64) + 0.004 * np.arange(64) ** 2)[:, None]
 
 @dataclass(frozen=True)
 class Aim:
-    """Which modes to climb: `index` of them, or if None, whichever are unstable.
+    """Which modes to climb: `index` of them, or if None, up to `most` that are unstable.
 
     With `release`, a mode that turns stable is let go, so the search may end at a lower index.
     """
 
     index: int | None
     release: bool = False
+    most: int | None = None
 
 
 @dataclass(slots=True)
@@ -112,7 +113,7 @@ def _choose(values: Array, vectors: Any, aim: Aim, previous: Array | None) -> An
     """Follows the tracked modes by overlap, until exactly as many are unstable as are sought."""
     unstable = int(values.searchsorted(0.0))
     if aim.index is None:
-        return np.arange(unstable)
+        return np.arange(unstable)[: aim.most]
     count = min(aim.index, len(values))
     if previous is None or count == 0 or (unstable == count and not aim.release):
         return np.arange(count)

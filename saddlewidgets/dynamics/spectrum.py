@@ -7,7 +7,7 @@ import numpy as np
 from ..systems.arguments import Array
 from .eigensolver import unstable_spectrum
 from .modes import canonical, general_modes, real_modes, symmetric_modes
-from .problem import Site, norm
+from .problem import Problem, Site, norm
 from .results import Halt, Outcome, Spectrum
 from .stepper import Work
 
@@ -22,17 +22,22 @@ def verify(site: Site) -> None:
     if problem.size(away) < 1e-9:
         return
     away *= _SURROUNDINGS / problem.size(away)
-    for share in (1, -1, 1e-2, -1e-2):
-        try:
-            if problem.site(site.x + share * away).residual > 30 * site.residual:
-                return
-        except Halt:
-            continue
+    for share in (1, 1e-2):
+        around = [_residual_at(problem, site.x + sign * share * away) for sign in (1, -1)]
+        if min((size for size in around if not np.isnan(size)), default=0) > 30 * site.residual:
+            return
     raise Halt(
         Outcome.STALLED,
         "The force is no smaller here than nearby: this is a plateau, a kink or a pole, not a "
         "critical point. Smooth the function there, or start elsewhere.",
     )
+
+
+def _residual_at(problem: Problem, x: Array) -> float:
+    try:
+        return problem.site(x).residual
+    except Halt:
+        return np.nan
 
 
 def distance_to_critical(site: Site) -> float:

@@ -1,6 +1,8 @@
 """Ends searches that leave the region, go round in circles or stop making progress."""
 
 import math
+from collections import deque
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .results import Halt, Outcome
 # How far outside the bounds a path may stray, in box widths. The flow often comes back.
 _MARGIN, _FLOW_MARGIN = 0.15, 1.0
 _UNBOUNDED_REGION = 1000.0
-_STUCK_STEPS, _LAP_STEPS = 12, 40
+_STUCK_STEPS, _LAP_STEPS, _POLE_STEPS = 12, 40, 14
 
 
 class Watch:
@@ -28,6 +30,8 @@ class Watch:
         self._lap: list[Array] = []
         self._last_extent: Array | None = None
         self._steps = 0
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_POLE_STEPS)
+        self._x = x
         self._spans: list[float] = []
 
     def check_region(self, x: Array) -> None:
@@ -56,6 +60,7 @@ class Watch:
     def check_progress(self, site: Site) -> None:
         self._steps += 1
         self._least = min(self._least, site.residual)
+        self._check_pole(site)
         if self._steps % _STUCK_STEPS == 0:
             problem = self._problem
             tiny = max(1e-5, 3 * problem.precision**0.5)
@@ -67,6 +72,24 @@ class Watch:
         if len(self._lap) == self._lap_steps:
             self._check_lap(np.array(self._lap))
             self._lap = []
+
+    def _check_pole(self, site: Site) -> None:
+        """Towards a pole, ever shorter steps meet an ever greater force."""
+        recent = self._recent
+        recent.append((site.residual, norm(site.x - self._x)))
+        self._x = site.x
+        if len(recent) < _POLE_STEPS or site.residual <= 30 * recent[0][0]:
+            return
+        residuals, moves = zip(*recent, strict=True)
+        half = _POLE_STEPS // 2
+        rising = all(before < after for before, after in pairwise(residuals))
+        speeding = residuals[-1] > 4 * residuals[half]
+        if rising and speeding and sum(moves[half:]) < 0.85 * sum(moves[:half]):
+            raise Halt(
+                Outcome.LEFT_REGION,
+                "The search ran into a wall or a pole, where the force grows without limit. Try "
+                "another start, direction or index.",
+            )
 
     def _check_lap(self, lap: Array) -> None:
         extent = np.concatenate([lap.min(axis=0), lap.max(axis=0)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 # Okabe and Ito's colours, then Paul Tol's: both sets are made for colour-blind readers.
 _COLORS = (
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
-    "#AA3377", "#999933", "#7B68C8", "#44AA99", "#8C613C",
+    "#AA3377", "#999933", "#7B68C8", "#8C613C", "#44AA99",
 )  # fmt: skip
 
 # For matplotlib, bqplot and cytoscape. 7 shapes and 11 colours give 77 different pairs.

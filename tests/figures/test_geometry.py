@@ -14,6 +14,7 @@ from saddlewidgets.figures.cluster import bonds, cluster_image
 from saddlewidgets.figures.layout import graph_layout
 from saddlewidgets.figures.palette import index_style
 from saddlewidgets.figures.profiles import disconnectivity, energy_profile
+from saddlewidgets.figures.spacing import edge_route, label_offsets
 from saddlewidgets.systems.system import System
 
 SQUARE = [[-2, 2], [-2, 2]]
@@ -128,6 +129,18 @@ def test_nodes_keep_their_places_and_their_distance_as_the_graph_grows(indices, 
     for a, b in combinations(points, 2):
         (xa, ya), (xb, yb) = after[a.id], after[b.id]
         assert abs(xa - xb) >= 1 if a.index == b.index else (ya > yb) == (a.index > b.index)
+
+
+def test_labels_of_points_in_one_place_do_not_overlap():
+    offsets = label_offsets(np.zeros((6, 2)), [12] * 6, height=10, radius=4)
+    assert all((np.abs(a - b) >= (12, 10)).any() for a, b in combinations(offsets, 2))
+
+
+def test_an_edge_bows_round_a_node_in_its_way():
+    top, middle, bottom = nodes = np.array([[0.0, 2], [0, 1], [0, 0]])
+    assert len(edge_route(top, middle, nodes)) == 2
+    route = edge_route(top, bottom, nodes)
+    assert np.allclose(route[[0, -1]], [top, bottom]) and np.hypot(*(route - middle).T).min() > 0.4
 
 
 def test_a_profile_passes_through_its_points():

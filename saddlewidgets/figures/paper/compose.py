@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from saddlewidgets.figures.palette import theme
 from saddlewidgets.figures.paper.graph import draw_graph
@@ -35,7 +36,7 @@ _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationD
 
 def compose(
     landscape: BaseLandscape,
-    what: str = "both",
+    what: str | None = None,
     *,
     between: Sequence[int] | None = None,
     title: str | None = None,
@@ -48,6 +49,11 @@ def compose(
     `between` gives two minima whose pathway is shown. Other options go to `draw_plot` and
     `draw_graph`, whichever takes them.
     """
+    if what is None:
+        # Under a symmetry each point has many images, so a projection of one of them says little.
+        system = landscape.system
+        is_telling = system.symmetry is None or system.dim <= 3 or options.get("projection")
+        what = "both" if is_telling else "graph"
     if what not in VIEWS:
         raise ValueError(
             f"what must be one of {', '.join(map(repr, VIEWS))}, not {what!r}."
@@ -63,7 +69,8 @@ def compose(
     ratios = [widths.get(panel, 5.6) for panel in panels]
     figure = Figure(size or (sum(ratios), _height(landscape, what)), layout="constrained")
     figure.set_facecolor(colors.background)
-    axes = figure.subplots(1, len(panels), width_ratios=ratios, squeeze=False)[0]
+    grid = {"width_ratios": ratios, "wspace": 0.06}
+    axes = figure.subplots(1, len(panels), squeeze=False, gridspec_kw=grid)[0]
     options = {"route": [point.id for point in route], "dark": dark} | options
     for panel, ax in zip(panels, axes, strict=True):
         if panel == "pathway":
@@ -75,7 +82,7 @@ def compose(
             own = {name: value for name, value in options.items() if name in _keywords(draw)}
             drawings[panel] = draw(ax, landscape, **own)
     if title:
-        figure.suptitle(title, color=colors.text, fontsize=12)
+        figure.suptitle(title, color=colors.text, fontsize=12, parse_math=_is_math(title))
     return figure, drawings
 
 
@@ -93,6 +100,15 @@ def figure_bytes(landscape: BaseLandscape, format: str, dpi: float = 200, **opti
             buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format), bbox_inches=crop
         )
     return buffer.getvalue()
+
+
+def _is_math(title: str) -> bool:
+    """Whether matplotlib can typeset the title; if not, it stays as it was typed."""
+    try:
+        MathTextParser("path").parse(title)
+    except ValueError:
+        return False
+    return True
 
 
 def _keywords(function: Callable[..., Any]) -> set[str]:

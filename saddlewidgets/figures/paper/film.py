@@ -18,10 +18,10 @@ from saddlewidgets.landscape.records import Search
 
 
 def film_frames(
-    landscape: BaseLandscape, count: int, dpi: float = 90, what: str = "both", **options: Any
+    landscape: BaseLandscape, count: int, dpi: float = 90, what: str | None = None, **options: Any
 ) -> Iterator[Image.Image]:
     """`count` RGB frames, in which the searches that found a point or an edge run in order."""
-    if what not in ("both", "plot", "graph"):
+    if what not in (None, "both", "plot", "graph"):
         raise ValueError(f'A film shows "both", "plot" or "graph", not {what!r}.')
     searches = _telling(landscape)
     if not searches:
@@ -74,7 +74,7 @@ class _Stage:
     """Two layers that only gain ink, lines below and points above, so that a frame is cheap."""
 
     def __init__(
-        self, landscape: BaseLandscape, dpi: float, what: str, options: dict[str, Any]
+        self, landscape: BaseLandscape, dpi: float, what: str | None, options: dict[str, Any]
     ) -> None:
         self._landscape = landscape
         options = options | {"paths": "none"}
@@ -142,7 +142,7 @@ class _Stage:
         graph: Drawing | None = self._drawings.get("graph")
         if (edge := self._hidden_edges.pop(ends, None)) and graph:
             line = graph.lines[edge.kind]
-            line.set_data(*np.array([graph.places[edge.source], graph.places[edge.target]]).T)
+            line.set_data(*graph.routes[edge].T)
             _stamp(line, self._below)
 
 

@@ -15,11 +15,13 @@ from saddlewidgets.figures.palette import EDGE_STYLES, index_style, theme
 from saddlewidgets.figures.paper import marks
 from saddlewidgets.figures.paper.marks import Drawing, IndexStyles, Style
 from saddlewidgets.figures.portraits import has_portraits, portrait
+from saddlewidgets.figures.spacing import edge_route
 from saddlewidgets.landscape.core import BaseLandscape
 
 # Styles may use the keywords of networkx's drawing functions.
 _NODE_WORDS = {"node_shape": "marker", "node_color": "color", "node_size": "s"}
 _EDGE_WORDS = {"width": "linewidth", "style": "linestyle", "edge_color": "color"}
+_MOST_BOWED = 200
 _SMALLEST_NUMBERED = 12
 _SMALLEST_THUMBNAIL = 20
 _NUMBER_SHIFT = {"^": -0.16, "v": 0.14}
@@ -60,7 +62,11 @@ def draw_graph(
     width, height = marks.size_in_points(ax)
     room = min(width / (2 * reach), height / max(len(rows), 1))
 
-    _draw_edges(drawing, landscape, edge_style, dark)
+    edges, nodes = landscape.edges, np.reshape(list(places.values()), (-1, 2))
+    obstacles = nodes[:0] if by_energy or len(edges) > _MOST_BOWED else nodes
+    drawing.routes = {e: edge_route(places[e.source], places[e.target], obstacles) for e in edges}
+    reach = max([reach, *(np.abs(line[:, 0]).max() + 0.1 for line in drawing.routes.values())])
+    _draw_edges(drawing, edge_style, dark)
     if route:
         marks.highlight(ax, np.array([places[id] for id in route]), colors)
     pictured = thumbnails and has_portraits(landscape.system) and 0.7 * room >= _SMALLEST_THUMBNAIL
@@ -108,16 +114,13 @@ def _rename(style: Style, words: dict[str, str]) -> dict[str, Any]:
     return {words.get(name, name): value for name, value in style.items()}
 
 
-def _draw_edges(
-    drawing: Drawing, landscape: BaseLandscape, style: Style | None, dark: bool
-) -> None:
-    edges, given = landscape.edges, _rename(style or {}, _EDGE_WORDS)
+def _draw_edges(drawing: Drawing, style: Style | None, dark: bool) -> None:
+    edges, given = drawing.routes, _rename(style or {}, _EDGE_WORDS)
     thickness = float(np.clip(8 / np.sqrt(max(len(edges), 1)), 0.1, 1.1))
     for kind, look in EDGE_STYLES.items():
-        ends = [(edge.source, edge.target) for edge in edges if edge.kind == kind]
-        if not ends:
+        line = join_lines(route for edge, route in edges.items() if edge.kind == kind)
+        if not len(line):
             continue
-        line = join_lines([drawing.places[a], drawing.places[b]] for a, b in ends)
         defaults = {"color": theme(dark).edge, "lw": thickness, "ls": look.matplotlib, "zorder": 3}
         if not given:
             defaults["label"] = kind

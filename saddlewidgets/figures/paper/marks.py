@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 
 from saddlewidgets.figures.arrays import Array
 from saddlewidgets.figures.palette import Theme, index_style
-from saddlewidgets.landscape.records import Point
+from saddlewidgets.landscape.records import Edge, Point
 
 Style = Mapping[str, Any]
 IndexStyles = Sequence[Style] | Mapping[int, Style]
@@ -32,6 +32,7 @@ class Drawing:
     markers: dict[int, PathCollection] = field(default_factory=dict)
     labels: dict[int, list[Artist]] = field(default_factory=lambda: defaultdict(list))
     lines: dict[str, Line2D] = field(default_factory=dict)
+    routes: dict[Edge, Array] = field(default_factory=dict)
 
 
 def style_of(styles: IndexStyles | None, index: int) -> Style:
@@ -137,12 +138,14 @@ def finish(
             frameon=False,
             fontsize=8.5,
             labelcolor=colors.text,
-            handletextpad=0.4,
+            handletextpad=0.6,
             columnspacing=1.2,
         )
         for handle in box.legend_handles:
             if isinstance(handle, PathCollection):
                 handle.set_sizes([42])
+            elif isinstance(handle, Line2D):
+                handle.set_linewidth(max(handle.get_linewidth(), 0.9))
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:

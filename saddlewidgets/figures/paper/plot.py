@@ -14,8 +14,10 @@ from saddlewidgets.figures.paper import backdrop, marks
 from saddlewidgets.figures.paper.marks import Drawing, IndexStyles, Style
 from saddlewidgets.figures.paper.plane import Plane
 from saddlewidgets.figures.projections import LinearProjection
+from saddlewidgets.figures.spacing import label_offsets
 from saddlewidgets.figures.viewbox import fit_box, view_box
 from saddlewidgets.landscape.core import BaseLandscape
+from saddlewidgets.landscape.records import Point
 
 PATHS = ("detailed", "straight", "all", "none")
 _MOST_NUMBERED = 40
@@ -92,20 +94,28 @@ def draw_plot(
         marks.highlight(ax, join_lines(chosen), colors)
     diameter = float(np.clip(60 / np.sqrt(max(len(points), 1)), 3, 9))
     marks.draw_markers(drawing, points, diameter, colors, point_styles)
-    backing = marks.label_backing(colors)
-    for point in points if labels else ():
-        if point.name or len(points) <= _MOST_NUMBERED:
-            text = marks.caption(point)
-            marks.draw_label(drawing, point.id, text, (5, 7), colors, ha="left", bbox=backing)
 
     ax.set(xlim=view[0], ylim=view[1], xlabel=plane.labels[0], ylabel=plane.labels[1])
     width, height = np.ptp(view, axis=1)
     if plane.projection is not None and 0.6 < width / height < 1.7:
         ax.set_aspect("equal")
+    if labels:
+        _draw_labels(drawing, points, diameter, dark)
     if grid_style:
         ax.grid(**grid_style)
     marks.finish(ax, colors, title, legend)
     return drawing
+
+
+def _draw_labels(drawing: Drawing, points: Sequence[Point], diameter: float, dark: bool) -> None:
+    ax, colors = drawing.ax, theme(dark)
+    texts = {p.id: marks.caption(p) for p in points if p.name or len(points) <= _MOST_NUMBERED}
+    ax.apply_aspect()
+    places = np.reshape([drawing.places[id] for id in texts], (-1, 2))
+    on_page = ax.transData.transform(places) * 72 / ax.figure.dpi
+    offsets = label_offsets(on_page, [2 + 5 * len(t) for t in texts.values()], 10, diameter / 2)
+    for (id, text), (x, y) in zip(texts.items(), offsets, strict=True):
+        marks.draw_label(drawing, id, text, (x, y), colors, bbox=marks.label_backing(colors))
 
 
 def _view(plane: Plane, paths: Array, box: ArrayLike | None, margin: float | None) -> Array:

@@ -137,7 +137,7 @@ def stroke(path: str, color: str, width: float, dashes: str | None = None) -> Pa
 
 def _path(xy: Array, across: Scale, up: Scale) -> str:
     places = _SIDE * np.column_stack([across.shares(xy[:, 0]), 1 - up.shares(xy[:, 1])])
-    finite = np.isfinite(places).all(axis=1)
+    finite = np.isfinite(places[:, 0] + places[:, 1])
     joined = np.concatenate([[False], finite[:-1]])[: len(finite)][finite]
     rows = zip(joined.tolist(), places[finite].tolist(), strict=True)
     return "".join(f"{'L' if join else 'M'}{x:.0f} {y:.0f}" for join, (x, y) in rows)

@@ -47,6 +47,16 @@ class Compare(Tab):
 
     watches = frozenset({"landscape", "revision", "selected_search", "overlays"})
 
+    def _begin(self) -> None:
+        self._entries: list[tuple[str, dict[str, Any]]] = [
+            (name, {}) for name in ("automatic", "fixed step", "heavy ball")
+        ]
+        self._start: Array | None = None
+        self._index: int | None = None
+        self._last: tuple[Array, int] | None = None
+        self._runners: list[Runner] = []
+        self._turn: object | None = None
+
     @property
     def results(self) -> dict[str, Any]:
         """The SearchResult of each method of the last race; None for one that has not ended."""
@@ -107,16 +117,6 @@ class Compare(Tab):
     def close(self) -> None:
         self._turn = None
         super().close()
-
-    def _begin(self) -> None:
-        self._entries: list[tuple[str, dict[str, Any]]] = [
-            (name, {}) for name in ("automatic", "fixed step", "heavy ball")
-        ]
-        self._start: Array | None = None
-        self._index: int | None = None
-        self._last: tuple[Array, int] | None = None
-        self._runners: list[Runner] = []
-        self._turn: object | None = None
 
     def _go_on(self, turn: object, steps: float) -> None:
         if turn is not self._turn:
@@ -235,13 +235,13 @@ class Compare(Tab):
         runner = self._runners[place] if raced == [_labels(self._entries)[place]] else None
         names, send = [(each, each) for each in METHODS], call(self._pick, place=place)
         method = select(f"Method {number}", "The method", names, name, send)
-        has_step = runner is not None and runner.settings.uses("step_size")
+        used = runner and runner.settings.uses("step_size") and runner.settings.step_size
         settings = field(
             f"Settings {number}",
             "Changes for this method alone, such as step_size=0.01, momentum_weight=0.9",
             show_settings(changes),
             call(self._type_settings, place=place),
-            placeholder=f"step_size={runner.settings.step_size:g}" if runner and has_step else "",
+            placeholder=show_settings({"step_size": used}) if used else None,
         )
         drop = button(
             "×", "Leave this method out", call(self._drop, place=place), "quiet",

@@ -52,7 +52,7 @@ class Diagnostics(Tab):
 
     @action
     def _drop_condition(self, value: bool) -> None:
-        self.state.pause_when = None
+        self.state.set_trait("pause_when", None)
 
     def _content(self) -> list[Child]:
         state = self.state

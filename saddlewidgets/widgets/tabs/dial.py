@@ -49,7 +49,7 @@ class Dial:
         tips = [tip / max(1.0, np.hypot(*tip)) for tip in tips if np.hypot(*tip) > 1e-6]
         if is_own:
             tips = [tip * max(1.0, _SHORTEST / np.hypot(*tip)) for tip in tips]
-        modes = [] if self._modes is None else self._modes.T[:8] @ self._basis
+        modes = [] if self._modes is None else list(self._modes.T[:8] @ self._basis)
         guides = "".join(_line(-way, way) for way in modes if np.hypot(*way) > 0.99)
         color = "var(--sw-accent)" if is_own else "var(--sw-text)"
         picture = part(

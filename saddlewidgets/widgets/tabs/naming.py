@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...dynamics.results import SearchResult
-from ...landscape.records import Point
+from ...files.landscape import Landscape
+from ...landscape.records import Point, Search
 from ...systems.system import System
 from ..words import caption
 from .numbers import show_number
@@ -43,6 +44,12 @@ def mode_kind(point: Point, mode: int) -> str:
 
 def mode_name(point: Point, mode: int) -> str:
     return f"{mode}: {mode_kind(point, mode)}, λ = {show_number(point.eigenvalues[mode], 3)}"
+
+
+def find_search(landscape: Landscape, search_id: int | None) -> Search | None:
+    """None for one that has not ended."""
+    searches = landscape.searches
+    return searches[search_id] if search_id is not None and 0 <= search_id < len(searches) else None
 
 
 def outcome(result: SearchResult) -> Part:

@@ -24,11 +24,17 @@ from .parts import (
     strong,
 )
 
+_SELDOM_CHANGED = ("Derivatives", "Budgets")
+
 
 class Parameters(Tab):
     """The settings that the chosen method uses. A change acts from the next step."""
 
     watches = frozenset({"landscape", "settings"})
+
+    def _begin(self) -> None:
+        # For each refused setting: what was entered, why not, and the value that stayed.
+        self._refused: dict[str, tuple[Any, str, Any]] = {}
 
     @action
     def change(self, **values: Any) -> None:
@@ -46,10 +52,6 @@ class Parameters(Tab):
         self.state.landscape.settings = settings
         self.state.settings = settings
 
-    def _begin(self) -> None:
-        # For each refused setting: what was entered, why not, and the value that stayed.
-        self._refused: dict[str, tuple[Any, str, Any]] = {}
-
     @action
     def _enter(self, name: str, value: Any) -> None:
         self._refused.pop(name, None)
@@ -60,9 +62,10 @@ class Parameters(Tab):
 
     def _content(self) -> list[Child]:
         settings = self.state.landscape.settings
+        in_order = sorted(DECLARATIONS.values(), key=lambda each: each.group in _SELDOM_CHANGED)
         groups = [
             part("div", "", strong(group), *(self._line(each, settings) for each in declarations))
-            for group, declarations in groupby(DECLARATIONS.values(), lambda each: each.group)
+            for group, declarations in groupby(in_order, lambda each: each.group)
         ]
         untouched = not (settings.changed() or self._refused)
         title = "Give every setting its default"

@@ -44,6 +44,9 @@ class Pathways(Tab):
 
     watches = frozenset({"landscape", "revision", "selected_point", "dark"})
 
+    def _begin(self) -> None:
+        self._chosen: list[int] = []
+
     @action
     def choose(self, a: int, b: int) -> Pathway:
         """Picks the two minima, and highlights the route between them."""
@@ -68,9 +71,6 @@ class Pathways(Tab):
         data = files.export_bytes(self.state.landscape, extension, what=what, **options)
         self._sheet.send({"file": what + extension}, [data])
 
-    def _begin(self) -> None:
-        self._chosen: list[int] = []
-
     def _set_visible(self, visible: bool) -> None:
         if self._visible and not visible:
             self._highlight(None)
@@ -93,12 +93,17 @@ class Pathways(Tab):
         self._run(self._required().suggestions[place : place + 1])
 
     def _run(self, restarts: list[Restart]) -> None:
-        self._chosen = self._ends()
+        state, self._chosen = self.state, self._ends()
+        needs_flow = state.landscape.settings.method != "auto"
+        if needs_flow:
+            state.settings = state.landscape.settings.replace(method="auto")
         for each in reversed(restarts):
-            self.state.landscape.restart_from_saddle(
+            state.landscape.restart_from_saddle(
                 each.point_id, "modes", each.index, mode=each.mode, sign=each.sign, run=False
             )
-        self.state.player.resume()
+        state.player.resume()
+        if needs_flow:
+            state.notice = "The method is now auto: only it follows the flow, as a route needs."
 
     def _minima(self) -> list[Point]:
         minima = (point for point in self.state.landscape.points if point.index == 0)
@@ -156,7 +161,7 @@ class Pathways(Tab):
 
     def _offers(self, pathway: Pathway) -> Part:
         if not pathway.suggestions:
-            return stack(muted("No untried direction is left near them. Press Find all."))
+            return stack(muted("Press Find all to search from scattered starts too."))
         offers = [
             row(
                 button("Try", "Run this search", call(self._try, place=place), "small"),

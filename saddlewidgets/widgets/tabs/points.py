@@ -1,6 +1,7 @@
 """The Points tab: a table of the points, and an inspector for one of them."""
 
 from collections import defaultdict
+from typing import Literal
 
 from ...figures.palette import EDGE_STYLES
 from ...landscape.records import Direction, Point
@@ -41,6 +42,11 @@ class Points(TableTab):
         {"landscape", "revision", "selected_point", "hovered_point", "perturbation_mode", "dark"}
     )
 
+    def _begin(self) -> None:
+        super()._begin()
+        self._code: tuple[str, int] | None = None
+        self._degrees = 0
+
     @action
     def copy_as_code(self) -> str:
         """Shows Python that rebuilds the landscape, and puts it on the clipboard."""
@@ -63,7 +69,7 @@ class Points(TableTab):
         self.state.notice = f"Removed point {point_id}. Undo brings it back."
 
     @action
-    def _try(self, point_id: int, mode: int, sign: int, way: str) -> None:
+    def _try(self, point_id: int, mode: int, sign: int, way: Literal["up", "down"]) -> None:
         state = self.state
         state.landscape.restart_from_saddle(
             point_id, "modes", way, mode=mode, sign=sign, size=state.perturbation_size, run=False
@@ -81,11 +87,6 @@ class Points(TableTab):
     @action
     def _spin(self, value: int) -> None:
         self._degrees = value
-
-    def _begin(self) -> None:
-        super()._begin()
-        self._code: tuple[str, int] | None = None
-        self._degrees = 0
 
     def _content(self) -> list[Child]:
         state, points = self.state, self.state.landscape.points
@@ -221,10 +222,8 @@ class Points(TableTab):
             )
             title = f"Not tried yet: search {way} along {sign} mode {direction.mode}"
             return button(f"Try {way}", title, send, "small")
-        search = next((s for s in self.state.landscape.searches if s.id == direction.search), None)
-        words = "under way"
-        if search is not None:
-            words = search.outcome if search.point is None else f"{way} to point {search.point}"
+        search = self.state.landscape.searches[direction.search]
+        words = search.outcome if search.point is None else f"{way} to point {search.point}"
         send = call(self._show_search, search_id=direction.search)
         return button(words, f"Show search {direction.search} on the plot", send, "quiet reference")
 

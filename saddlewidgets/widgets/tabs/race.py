@@ -72,7 +72,9 @@ def advance(runners: Sequence[Runner], steps: float, seconds: float = math.inf) 
 def stable_step(landscape: BaseLandscape, x: Array) -> float | None:
     """A round step size at which Euler's scheme is stable at x and at the known points."""
     system = landscape.system
-    stiffest = max((float(abs(p.eigenvalues).max(initial=0)) for p in landscape.points), default=0)
+    stiffest = max(
+        (float(np.abs(p.eigenvalues).max(initial=0)) for p in landscape.points), default=0
+    )
     vector = np.random.default_rng(0).normal(size=len(x))
     length, force = 1e-4 * max(float(np.linalg.norm(x)), 1e-2), system.forces(x)[0]
     with np.errstate(all="ignore"):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...landscape import records
-from ..plot.moving import _ways as perturbation_ways
+from ..plot.moving import perturbation_ways
 from .base import Tab, action
 from .dial import Dial
 from .naming import index_options, mode_name, offered, point_name
@@ -41,6 +41,9 @@ class Restart(Tab):
         | {f"perturbation_{name}" for name in ("mode", "sign", "vector", "size")}
     )
 
+    def _begin(self) -> None:
+        self._suggested: records.Restart | None = None
+
     @action
     def restart(self) -> None:
         """Restarts from the selected point with the chosen perturbation."""
@@ -63,9 +66,6 @@ class Restart(Tab):
         state.perturbation, state.restart_index = "mode", found.index
         state.perturbation_mode, state.perturbation_sign = found.mode, found.sign
         return found
-
-    def _begin(self) -> None:
-        self._suggested: records.Restart | None = None
 
     @action
     def _choose(self, trait: str, value: Any) -> None:

@@ -4,11 +4,23 @@ from collections import Counter
 
 from ...dynamics.diagnosis import diagnose
 from ...landscape.records import Search
-from ..words import counted
 from .base import action
-from .naming import outcome, point_link
+from .naming import find_search, outcome, point_link
 from .numbers import show_number, show_settings
-from .parts import Child, Part, button, call, columns, muted, row, select, stack, strong, text
+from .parts import (
+    Child,
+    Part,
+    button,
+    call,
+    columns,
+    labelled,
+    muted,
+    row,
+    select,
+    stack,
+    strong,
+    text,
+)
 from .table import Column, TableTab
 
 _ALL, _FAILED = "all", "failed"
@@ -32,28 +44,28 @@ class Searches(TableTab):
 
     watches = frozenset({"landscape", "revision", "selected_search", "selected_point", "playing"})
 
+    def _begin(self) -> None:
+        super()._begin()
+        self._filter = _ALL
+        # The search that was retried, and the first id that its retry can have.
+        self._retried: tuple[int, int] | None = None
+
     @action
     def retry(self, search_id: int | None = None) -> None:
         """Runs a search (by default the selected one) again with the change suggested for it."""
         state = self.state
         search_id = state.selected_search if search_id is None else search_id
-        search = next((each for each in state.landscape.searches if each.id == search_id), None)
+        search = find_search(state.landscape, search_id)
         if search is None:
             raise ValueError("Select a search to retry.")
-        self._retried = search_id, max(each.id for each in state.landscape.searches)
-        self._filter = _ALL
         state.landscape.retry(search.id, run=False, **diagnose(search).changes)
+        self._retried = search.id, len(state.landscape.searches)
+        self._filter = _ALL
         state.player.resume()
 
     @action
     def _keep(self, value: str) -> None:
         self._filter, self._page, self._revealed = value, 0, None
-
-    def _begin(self) -> None:
-        super()._begin()
-        self._filter = _ALL
-        # The search that was retried, and the last id before that.
-        self._retried: tuple[int | None, int] | None = None
 
     def _content(self) -> list[Child]:
         state, searches = self.state, self.state.landscape.searches
@@ -67,10 +79,10 @@ class Searches(TableTab):
             "Searches", _COLUMNS, searches, state.selected_search,
             lambda search_id: call(self._assign, trait="selected_search", value=search_id),
         )  # fmt: skip
-        listing = stack(table, row(*self._totals(), pager))
+        listing = stack(table, row(self._menu(), pager))
         return [columns("minmax(0, 1.6fr) minmax(0, 1fr)", listing, self._side())]
 
-    def _totals(self) -> list[Part]:
+    def _menu(self) -> Part:
         searches = self.state.landscape.searches
         failed = sum(search.index is None for search in searches)
         outcomes = Counter(str(search.outcome) for search in searches)
@@ -78,11 +90,8 @@ class Searches(TableTab):
         counts.setdefault(self._filter, 0)
         options = [(name, f"{name} ({count:,})") for name, count in counts.items()]
         title = "Show only searches that ended this way"
-        cost = counted(sum(search.evaluations for search in searches), "evaluation")
-        return [
-            select("Outcomes shown", title, options, self._filter, call(self._keep)),
-            muted(cost),
-        ]
+        menu = select("Outcomes shown", title, options, self._filter, call(self._keep))
+        return labelled("Show", menu)
 
     def _side(self) -> Part:
         state = self.state
@@ -98,9 +107,10 @@ class Searches(TableTab):
     def _retry_result(self) -> Child:
         if self._retried is None:
             return None
-        search_id, last = self._retried
-        again = next((each for each in self.state.landscape.searches if each.id > last), None)
-        return again and self._diagnosis(again, f", the retry of {search_id}")
+        search_id, first = self._retried
+        later = self.state.landscape.searches[first : first + 2]
+        again = next((each for each in later if each.task.settings is not None), None)
+        return self._diagnosis(again, f", the retry of {search_id}") if again else None
 
     def _diagnosis(self, search: Search, aside: str = "") -> Part:
         diagnosis, point = diagnose(search), self.state.find_point(search.point)

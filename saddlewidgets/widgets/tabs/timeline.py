@@ -24,16 +24,16 @@ class Timeline(Tab):
         {"landscape", "revision", "frame", "playing", "selected_search", "timeline"}
     )
 
+    def _begin(self) -> None:
+        self._replay: object | None = None
+
     @action
     def select(self, search_id: int) -> None:
         """Shows a search, here and on the plot."""
-        landscape = self.state.landscape
-        running = landscape.running
-        known = any(search.id == search_id for search in landscape.searches)
-        if not (known or (running is not None and running.id == search_id)):
+        if search_id not in self._ids():
             raise ValueError(f"There is no search {search_id!r:.40}.")
         self._replay = None
-        self.state.selected_search = search_id
+        self.state.selected_search = int(search_id)
 
     @action
     def scrub(self, step: int) -> None:
@@ -76,9 +76,6 @@ class Timeline(Tab):
         self._replay = None
         super().close()
 
-    def _begin(self) -> None:
-        self._replay: object | None = None
-
     def _go_on(self, replay: object, shown: int | None, at: float, last: int, then: float) -> None:
         state, now = self.state, time.monotonic()
         if replay is not self._replay:
@@ -118,6 +115,10 @@ class Timeline(Tab):
         search = search or landscape.searches[-1]
         return search.id, search.history, [muted(f"{search.task.describe()}:"), outcome(search)]
 
+    def _ids(self) -> range:
+        landscape = self.state.landscape
+        return range(len(landscape.searches) + (landscape.running is not None))
+
     def _required(self) -> tuple[int, History]:
         if (shown := self._shown()) is None:
             raise ValueError("There is no search yet: press Run.")
@@ -145,16 +146,10 @@ class Timeline(Tab):
         return [bar, self._charts(history, at, cursor), row(*words)]
 
     def _picker(self, search_id: int) -> Part:
-        landscape = self.state.landscape
-        ids = [search.id for search in landscape.searches]
-        ids += [landscape.running.id] if landscape.running is not None else []
+        def neighbour(sign: str, name: str, other: int) -> Part:
+            send, is_missing = call(self.select, search_id=other), other not in self._ids()
+            return button(sign, name, send, "square", aria_label=name, disabled=is_missing)
 
-        def neighbour(sign: str, name: str, other: int | None) -> Part:
-            send = call(self.select, search_id=other)
-            return button(sign, name, send, "square", aria_label=name, disabled=other is None)
-
-        earlier = max((other for other in ids if other < search_id), default=None)
-        later = min((other for other in ids if other > search_id), default=None)
         title = "The number of the search to show"
         number = field(
             "Search", title, str(search_id), call(self._type_search), style="width: 50px"
@@ -163,8 +158,8 @@ class Timeline(Tab):
             "div",
             "sw-labelled",
             labelled("Search", number),
-            neighbour("‹", "Previous search", earlier),
-            neighbour("›", "Next search in the record", later),
+            neighbour("‹", "Earlier search", search_id - 1),
+            neighbour("›", "Later search", search_id + 1),
         )
 
     def _charts(self, history: History, at: int, cursor: int | None) -> Child:
