@@ -16,6 +16,7 @@ from .problem import Site, norm
 from .propagator import Aim
 from .results import Halt, Outcome
 from .settings import Settings
+from .spectrum import classify
 from .stepper import Stepper, Work
 from .tracking import curvatures_along, update_directions
 
@@ -105,18 +106,14 @@ class ExplicitStepper(Stepper):
         elif self.directions.size:
             self.curvatures = curvatures_along(site, self.directions)
         self.lowest_curvatures = self.curvatures
-        return self._is_critical()
+        return (yield from self._is_critical())
 
-    def _is_critical(self) -> bool:
+    def _is_critical(self) -> Work[bool]:
         site, before, tolerance = self.site, self._before, self.settings.tolerance
         if site.residual == 0:
             return True
         if tolerance is not None:
-            # The paper's rule: go on while a tracked direction is stable.
-            if site.residual >= tolerance:
-                return False
-            zero = self.settings.zero_tolerance or 1e-5 * np.abs(self.curvatures).max(initial=0)
-            return bool((self.curvatures <= zero).all())
+            return site.residual < tolerance and (yield from self._has_index(tolerance))
         if before is None:
             return False
         moved = norm(site.x - before.x)
@@ -124,6 +121,17 @@ class ExplicitStepper(Stepper):
             return True
         self._secants.append(norm(site.force - before.force) / moved)
         return site.residual <= self.accuracy(_ACCURACY) * self.problem.length * min(self._secants)
+
+    def _has_index(self, tolerance: float) -> Work[bool]:
+        """The paper's rule: go on while fewer modes than sought are unstable or zero."""
+        zero = self.settings.zero_tolerance or 1e-5 * np.abs(self.curvatures).max(initial=0)
+        if (self.curvatures <= zero).all():
+            return True
+        if self._before is None or self._before.residual < tolerance:
+            return False
+        # The tracked directions may lag far behind, so the spectrum decides, once on arrival.
+        spectrum = yield from classify(self.site, self.directions)
+        return spectrum.index + spectrum.zero_modes >= len(self.curvatures)
 
     def move(self) -> Work[None]:
         yield from ()

@@ -52,7 +52,7 @@ def as_real(values: Any, vectors: Any) -> Array:
         second = min(unpaired, key=lambda i: abs(values[i] - values[first].conjugate()))
         unpaired.remove(second)
         plane = np.column_stack([vectors[:, first].real, vectors[:, first].imag])
-        real[:, [first, second]] = orthonormal(plane)
+        real[:, [int(first), second]] = orthonormal(plane)
     return real
 
 

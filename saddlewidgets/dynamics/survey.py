@@ -100,7 +100,7 @@ def _is_gradient(problem: Problem, x: Array) -> bool:
         if bounds is None:
             place = x + problem.length * rng.uniform(-0.5, 0.5, len(x)) / math.sqrt(len(x))
         else:
-            place = rng.uniform(*bounds.T)
+            place = rng.uniform(bounds[:, 0], bounds[:, 1])
         try:
             site = problem.site(place)
             pair = site.project(rng.normal(size=(len(x), 2)))

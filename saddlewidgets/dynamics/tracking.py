@@ -1,6 +1,8 @@
 """The paper's ways for the tracked directions to follow the point."""
 
 import functools
+import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,15 +21,38 @@ def update_directions(site: Site, directions: Array, settings: Settings) -> tupl
     if settings.subspace in ("auto", "lobpcg"):
         return _lobpcg(site, directions, substeps)
     rate = settings.subspace_step or settings.step_size / substeps
-    for _ in range(substeps):
-        products = site.apply(directions, central=True)
-        inner = directions.T @ products
-        if settings.subspace == "euler" and len(inner) == 1:
-            products = products - directions * inner
-        elif settings.subspace == "euler":
+    euler, problem = settings.subspace == "euler", site.problem
+    if problem.has_exact_force and len(directions) < directions.shape[1] * substeps:
+        # All of H takes fewer products than the substeps would.
+        step = (rate * site.matrix()).dot
+        coordinates, inner = _substeps(step, site.reduce(directions), substeps, euler)
+        return site.expand(coordinates), inner / rate
+    directions, inner = _substeps(
+        lambda columns: rate * site.apply(columns, central=True), directions, substeps, euler
+    )
+    return directions, inner / rate
+
+
+def _substeps(
+    step: Callable[[Array], Array], directions: Array, count: int, euler: bool
+) -> tuple[Array, Array]:
+    """Euler or power steps, and each vᵀstep(v). `step` multiplies by H and by the time step."""
+    if directions.shape[1] == 1:
+        # In a small system the overhead of each NumPy call is the whole cost.
+        for _ in range(count):
+            product = step(directions)
+            along = float(np.vdot(directions, product))
+            directions = directions * (1 + along) - product if euler else directions - product
+            directions /= math.sqrt(np.vdot(directions, directions)) or 1.0
+        return directions, np.array([along])
+    weights = _weights(directions.shape[1])
+    for _ in range(count):
+        products = step(directions)
+        inner = directions.T.dot(products)
+        if euler:
             # HiSD's factor 2 on earlier directions is GHiSD's H + Hᵀ for a symmetric H.
-            products = products - directions @ ((inner + inner.T) * _weights(len(inner)))
-        directions = orthonormal(directions - rate * products)
+            products -= directions.dot((inner + inner.T) * weights)
+        directions = orthonormal(directions - products)
     return directions, inner.diagonal()
 
 

@@ -55,7 +55,7 @@ class Inspection:
     def state(self) -> LandscapeState:
         """A copy of everything but the system. A running search is first in its queue."""
         running = self._driver.running
-        return self._store.snapshot(running and running.resumable())
+        return self._store.snapshot(running.resumable() if running else None)
 
     def point(self, point_id: int) -> Point:
         try:

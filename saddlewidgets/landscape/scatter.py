@@ -60,7 +60,7 @@ def _random_start(store: Store, rng: np.random.Generator) -> Array | None:
     x = None if problem.symmetry is None else problem.symmetry.scatter(near, rng)
     try:
         if x is None and system.bounds is not None and problem.dense:
-            x = rng.uniform(*system.bounds.T)
+            x = rng.uniform(system.bounds[:, 0], system.bounds[:, 1])
         elif x is None:
             noise = problem.precondition(rng.standard_normal((1, system.dim)))[0]
             x = near + rng.uniform(0.1, 1) * problem.length * noise / norm(noise)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -116,9 +116,10 @@ class Store:
         # What may raise or take long comes first, so that an interrupt leaves nothing half done.
         first = self._next_attempts(task, result, point)
         later = self.descents(point) if point and (is_new or task.requested) else []
-        spectrum = result.spectrum and replace(result.spectrum, modes=None)
+        fields = dict(vars(result))
+        fields["spectrum"] = result.spectrum and replace(result.spectrum, modes=None)
         search = Search(
-            **(vars(result) | {"spectrum": spectrum}),
+            **fields,
             id=len(self.searches),
             task=task,
             origin=task.origin,
@@ -183,7 +184,7 @@ class Store:
             mix = point.modes @ (0.6 + 0.4 * np.cos(1 + 2.4 * np.arange(point.modes.shape[1])))
             if task.fallback and point.index > task.index:
                 return []
-            kind = "up" if task.index > point.index else "down"
+            kind: Literal["up", "down"] = "up" if task.index > point.index else "down"
             nudge = Task(kind, task.index, point.id, direction=mix, requested=True)
             nudge = replace(nudge, fallback=task.fallback, settings=task.settings)
             return [nudge] if task.fallback else [nudge, replace(nudge, sign=-1)]

@@ -5,6 +5,7 @@ import json
 import re
 
 TIMEOUT_MS = 60_000
+LIVE_PATH = ".sw-plot path.line[style*='stroke-width: 2.6']"
 
 _CYTOSCAPE = "graph.querySelector('.custom-widget')._cyreg.cy"
 _RUN_IN_KERNEL = """async ([code, expression]) => {
@@ -175,6 +176,9 @@ class NotebookPage:
             }""",
             "perCommTarget" if on else "disabled",
         )
+
+    def widget_count(self):
+        return self.value("len(__import__('ipywidgets').widgets.widget._instances)")
 
     def clear(self):
         """Closes all widgets and empties the cell."""

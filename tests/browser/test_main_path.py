@@ -5,12 +5,11 @@ import re
 
 import pytest
 from browser import servers
-from browser.pages import ExplorerPage, collect_errors, expect
+from browser.pages import LIVE_PATH, ExplorerPage, collect_errors, expect
 
 import saddlewidgets as sw
 
 BUTTERFLY = "x^4 - 1.5x^2y^2 + y^4 - 2y^3 + y^2 + x^2y - 2x^2"
-LIVE_PATH = ".sw-plot path.line[style*='stroke-width: 2.6']"
 
 
 def path_length(explorer):
