@@ -24,11 +24,12 @@ def test_save_open_export_and_undo(lab):
     expect(explorer.error).to_contain_text("cut.landscape")
     explorer.wait_until_done(9)
 
-    explorer.control("Example").select_option("Himmelblau")
+    explorer.control("Example").select_option("Cubic (3D)")
     explorer.wait_for_graph("cy.nodes().empty()")
     explorer.top_speed()
-    upload(explorer, "starts.CSV", b"x,y\r\n0,0\r\n")
-    explorer.wait_until_done(9)
+    upload(explorer, "starts.CSV", b"x1,x2,x3\r\n0.9,0.9,0.1\r\n0,0,0\r\n")
+    expect(explorer.notice).to_contain_text("2 starts")
+    explorer.wait_until_done(27)
     upload(explorer, "work.landscape", saved)
     expect(explorer.notice).to_contain_text("Opened work.landscape: 9 points")
     expect(explorer.control("Example")).to_have_value("Butterfly")
@@ -37,7 +38,7 @@ def test_save_open_export_and_undo(lab):
     explorer.press("Undo")
     explorer.wait_until_done(9)
     explorer.press("Undo")
-    expect(explorer.control("Example")).to_have_value("Himmelblau")
+    expect(explorer.control("Example")).to_have_value("Cubic (3D)")
 
 
 def test_two_explorers_are_independent(lab):
