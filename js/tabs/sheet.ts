@@ -2,6 +2,7 @@
 import type { AnyModel, RenderProps } from "@anywidget/types";
 import { Paced } from "../shared/controls";
 import { claimKeys, make, watch } from "../shared/dom";
+import { download } from "../shared/download";
 import { followDrags } from "./sheet/drag";
 import { followArrowKeys, revealSelection } from "./sheet/lists";
 import { ahead, patchChildren } from "./sheet/patch";
@@ -14,10 +15,7 @@ interface Traits {
 function receive(message: { file?: string; copy?: string }, buffers: DataView[]): void {
   // Without the permission, or on a page without https, the text is still there to select.
   if (message.copy) navigator.clipboard?.writeText(message.copy).catch(() => {});
-  if (!message.file) return;
-  const href = URL.createObjectURL(new Blob([buffers[0] as DataView<ArrayBuffer>]));
-  make("a", { href, download: message.file }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  if (message.file) download(message.file, buffers[0]);
 }
 
 function initialize({ model }: { model: AnyModel<Traits> }): void {

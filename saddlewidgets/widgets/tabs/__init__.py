@@ -8,7 +8,6 @@ from .points import Points
 from .restart import Restart
 from .searches import Searches
 from .strip import Tabs
-from .timeline import Timeline
 
 __all__ = [
     "Compare",
@@ -19,5 +18,4 @@ __all__ = [
     "Restart",
     "Searches",
     "Tabs",
-    "Timeline",
 ]

@@ -12,6 +12,7 @@ from ..bundled import Bundled, static
 from ..state import State
 from ..view import View
 from .parts import Child, part
+from .refusals import Refusals
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -50,6 +51,7 @@ class Tab(View):
         self._visible = visible
         self.layout.display = None if visible else "none"
         self._landscape: Landscape | None = None
+        self._refusals = Refusals()
         self._live = self.throttle(self._redraw)
         members = {name: vars(cls)[name] for cls in type(self).mro()[::-1] for name in vars(cls)}
         actions = [name for name, member in members.items() if hasattr(member, "is_action")]
@@ -77,6 +79,7 @@ class Tab(View):
     def _follow_landscape_change(self) -> None:
         if self._landscape is not self.state.landscape:
             self._landscape = self.state.landscape
+            self._refusals.forget()
             self._begin()
 
     def _redraw(self) -> None:
@@ -89,6 +92,12 @@ class Tab(View):
         with self._sheet.hold_sync():
             self._sheet.answers += 1
             getattr(self, name)(**arguments)
+
+    @action
+    def _unless_refused(self, name: str) -> None:
+        """A button must not act on the old value of a field that shows a refused one."""
+        if not self._refusals:
+            getattr(self, name)()
 
     @action
     def _assign(self, trait: str, value: Any) -> None:

@@ -48,11 +48,11 @@ class Scale:
     def shares(self, values: Array | float) -> Array:
         return (_heights(values, self.log) - self.low) / (self.high - self.low)
 
-    def ticks(self, whole: bool = False) -> list[tuple[float, str]]:
+    def ticks(self, most: int = 5, whole: bool = False) -> list[tuple[float, str]]:
         """A few round values: each one's share of the axis, and its label."""
         span = self.high - self.low
-        power = 10.0 ** math.floor(math.log10(span / 5))
-        step = next(n * power for n in (1, 2, 5, 10) if n * power >= span / 5)
+        power = 10.0 ** math.floor(math.log10(span / most))
+        step = next(n * power for n in (1, 2, 5, 10) if n * power >= span / most)
         step = max(step, 1) if whole or self.log else step
         values = step * np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1)
         label = _power_of_ten if self.log else lambda value: show_number(value, 10)
@@ -108,7 +108,7 @@ def chart(
 ) -> Part:
     """`extras` are placed within the axes by their own styles."""
     across, up = scales
-    ticks = up.ticks()
+    ticks = up.ticks(max(5, height // 24))
     grid = "".join(f"M0 {_SIDE * (1 - share):.0f}h{_SIDE}" for share, _ in ticks)
     lines = [stroke(grid, _GRID, 1)]
     lines += [stroke(_path(curve.xy, across, up), curve.color, curve.width) for curve in curves]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...dynamics.settings import Settings
+from ...dynamics.survey import check_fit
 from ...figures.palette import index_style
 from ...systems.arguments import Array, suggestion
 from ..state import Overlay
@@ -23,7 +24,7 @@ from .parts import (
     button,
     call,
     columns,
-    field,
+    empty,
     labelled,
     muted,
     part,
@@ -36,6 +37,7 @@ from .race import METHODS, Runner, advance, stable_step
 from .table import cell, grid
 
 _FEWEST, _MOST = 2, 4
+_START = "Start of the race"
 _FRAME = 1 / 30
 # A slow method takes thousands of steps: each frame covers at least this share of those so far.
 _HASTE = 0.03
@@ -78,7 +80,7 @@ class Compare(Tab):
         if not _FEWEST <= len(entries) <= _MOST:
             raise ValueError(f"A race takes two to four methods, not {len(entries)}.")
         typed = self._start if start is None else system.vector(start, "The start")
-        x, sought = self._default()
+        default = x, sought = self._default()
         x = x if typed is None else typed
         index = self._index if index is None else index
         step = stable_step(state.landscape, x)
@@ -90,7 +92,8 @@ class Compare(Tab):
         ]
         self._entries, self._start, self._index = entries, typed, index
         self._runners, self._turn = runners, object()
-        self._last = x, sought
+        self._last = default
+        self._refusals.forget()
         state.player.pause()
         state.selected_search = None
         self._go_on(self._turn, 0 if state._owner.has_loop else math.inf)
@@ -170,9 +173,10 @@ class Compare(Tab):
 
     @action
     def _type_settings(self, place: int, value: str) -> None:
-        entry = self._entries[place][0], read_settings(value)
-        self._settings(entry, None)
-        self._entries[place] = entry
+        with self._refusals.reading(f"Settings {place + 1}", value):
+            entry = self._entries[place][0], read_settings(value)
+            check_fit(self.state.landscape.system, self._settings(entry, None))
+            self._entries[place] = entry
 
     @action
     def _add(self) -> None:
@@ -184,12 +188,14 @@ class Compare(Tab):
     def _drop(self, place: int) -> None:
         if len(self._entries) > _FEWEST:
             del self._entries[place]
+            self._refusals.forget()
             self.clear()
 
     @action
     def _type_start(self, value: str) -> None:
         system, name = self.state.landscape.system, "The start"
-        self._start = system.vector(read_vector(value, name), name) if value.strip() else None
+        with self._refusals.reading(_START, value):
+            self._start = system.vector(read_vector(value, name), name) if value.strip() else None
 
     @action
     def _pick_index(self, value: int) -> None:
@@ -200,14 +206,16 @@ class Compare(Tab):
         table = grid("Methods", heads, [self._line(n) for n in range(len(self._entries))])
         pairs = zip(self._runners, _COLORS, strict=False)
         curves = [series(np.array(runner.residuals), color) for runner, color in pairs]
-        chart = step_chart("Residuals", curves, log=True, height=126)
-        return [columns("minmax(0, 2.3fr) minmax(0, 1fr)", stack(self._bar(), table), chart)]
+        hint = empty("A race draws the paths on the plot, and the residuals here.")
+        chart = step_chart("Residuals", curves, log=True, height=126) if curves else hint
+        form = stack(self._bar(), table, self._refusals.reasons())
+        return [columns("minmax(0, 2.5fr) minmax(0, 1fr)", form, chart)]
 
     def _bar(self) -> Part:
         x, index = self._default()
         index = index if self._index is None else self._index
-        start = field(
-            "Start of the race",
+        start = self._refusals.field(
+            _START,
             "Where all begin. Empty: where the selected search, or the last click, began",
             "" if self._start is None else show_vector(self._start, 8, 64),
             call(self._type_start),
@@ -216,7 +224,8 @@ class Compare(Tab):
         indices = index_options(self.state.landscape.system, index)
         seek = select("The race seeks", "The index sought", indices, index, call(self._pick_index))
         return row(
-            button("Race", "Run these methods side by side on the plot", call(self.race), "primary")
+            button("Race", "Run these methods side by side on the plot",
+                   call(self._unless_refused, name="race"), "primary")
             if self._turn is None
             else button("Stop", "Stop the race where it is", call(self.stop), "primary"),
             labelled("from", start, grow=True),
@@ -236,7 +245,7 @@ class Compare(Tab):
         names, send = [(each, each) for each in METHODS], call(self._pick, place=place)
         method = select(f"Method {number}", "The method", names, name, send)
         used = runner and runner.settings.uses("step_size") and runner.settings.step_size
-        settings = field(
+        settings = self._refusals.field(
             f"Settings {number}",
             "Changes for this method alone, such as step_size=0.01, momentum_weight=0.9",
             show_settings(changes),

@@ -1,11 +1,8 @@
-"""The Diagnostics tab: the timeline, Compare, when to pause, and the check of derivatives."""
+"""The Diagnostics tab: the timeline, when to pause, and the check of derivatives."""
 
-from ...files.landscape import Landscape
-from ..state import State
 from . import derivatives
-from .base import Tab, action
-from .compare import Compare
-from .parts import Child, Part, at_end, button, call, muted, part, row, switch
+from .base import action
+from .parts import Child, at_end, button, call, message, muted, row, switch
 from .timeline import Timeline
 
 _PAUSES = {
@@ -15,36 +12,29 @@ _PAUSES = {
 }
 
 
-class Diagnostics(Tab):
-    """Holds `timeline` and `compare`, one of them on show."""
+class Diagnostics(Timeline):
+    """Charts the selected search, or else the running one, or else the latest."""
 
-    watches = frozenset({"landscape", "pause_on", "pause_when"})
+    watches = Timeline.watches | {"pause_on", "pause_when"}
 
-    def __init__(self, state: State | Landscape, *, visible: bool = True) -> None:
-        self._comparing = False
-        super().__init__(state, visible=visible)
-        self.timeline = Timeline(self.state, visible=False)
-        self.compare = Compare(self.state, visible=False)
-        self.children = (self._sheet, self.timeline, self.compare, self.state._link)
-        self._set_visible(visible)
+    def _begin(self) -> None:
+        super()._begin()
+        self._checked: Child = None
+
+    def _set_visible(self, visible: bool) -> None:
+        self._checked = None
+        super()._set_visible(visible)
 
     @action
     def check_derivatives(self) -> list[str]:
         """Compares the given derivatives with differences. Returns a sentence for each fault."""
         faults = derivatives.check(self.state.landscape)
-        if not faults:
-            self.state.notice = "No fault found: any derivatives given agree with differences."
+        if self.state.landscape.system.formula is not None:
+            agreement = "No fault found: a formula's derivatives are exact."
+        else:
+            agreement = "No fault found: any derivatives given agree with differences."
+        self._checked = message(" ".join(faults) or agreement, is_fault=bool(faults))
         return faults
-
-    def _set_visible(self, visible: bool) -> None:
-        super()._set_visible(visible)
-        for tab, chosen in ((self.timeline, not self._comparing), (self.compare, self._comparing)):
-            tab._set_visible(visible and chosen)
-
-    @action
-    def _switch(self, comparing: bool) -> None:
-        self._comparing = comparing
-        self._set_visible(self._visible)
 
     @action
     def _pause_on(self, event: str, value: bool) -> None:
@@ -71,17 +61,5 @@ class Diagnostics(Tab):
             call(self.check_derivatives),
             disabled=not state.landscape.system.can_evaluate,
         )
-        bar = row(self._views(), at_end(muted("Pause when"), *pauses, own, check))
-        return [derivatives.warning(state.landscape), bar]
-
-    def _views(self) -> Part:
-        views = [
-            ("Timeline", "One search, step by step", False),
-            ("Compare", "Race two to four methods from one start", True),
-        ]
-        buttons = [
-            button(name, title, call(self._switch, comparing=own),
-                   aria_pressed=str(own == self._comparing).lower())
-            for name, title, own in views
-        ]  # fmt: skip
-        return part("div", "sw-segments", *buttons)
+        bar = row(muted("Pause when"), *pauses, own, at_end(check))
+        return [bar, self._checked, *super()._content()]

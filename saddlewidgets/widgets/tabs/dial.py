@@ -8,6 +8,7 @@ from ...landscape.records import Point
 from ...systems.arguments import Array
 from ...systems.system import System
 from .charts import stroke
+from .naming import nearest_mode, telling_modes
 from .parts import Part, Send, part
 
 # An arrow to the rim is this share of the box, or of the point's distance from the origin.
@@ -22,8 +23,10 @@ class Dial:
         self._modes = None if point is None else point.modes
         self.caption = "drag an arrow"
         self._basis = np.eye(system.dim, 2)
-        if system.dim > 2 and self._modes is not None and (count := self._modes.shape[1]) > 1:
-            pair = [mode % count, (mode + 1) % count]
+        modes = [] if point is None else telling_modes(point)
+        if system.dim > 2 and point and self._modes is not None and len(modes) > 1:
+            first = modes.index(nearest_mode(point, mode) or 0)
+            pair = [modes[first], modes[(first + 1) % len(modes)]]
             axes, stretch = np.linalg.qr(self._modes[:, pair])
             self._basis = axes * np.where(np.diag(stretch) < 0, -1, 1)
             self.caption = "mode {} → and {} ↑".format(*pair)
@@ -46,10 +49,12 @@ class Dial:
     def draw(self, vectors: list[Array], is_own: bool, send: Send) -> Part:
         """With an arrow for each vector. `is_own` is for a typed or dragged one, drawn to scale."""
         tips = [vector @ self._basis / (self._reach if is_own else 1.3) for vector in vectors]
-        tips = [tip / max(1.0, np.hypot(*tip)) for tip in tips if np.hypot(*tip) > 1e-6]
+        # A mode that stands out of the plane would be a mere arrowhead.
+        shortest = 1e-9 if is_own else 0.3
+        tips = [tip / max(1.0, np.hypot(*tip)) for tip in tips if np.hypot(*tip) > shortest]
         if is_own:
             tips = [tip * max(1.0, _SHORTEST / np.hypot(*tip)) for tip in tips]
-        modes = [] if self._modes is None else list(self._modes.T[:8] @ self._basis)
+        modes = [] if self._modes is None else list(self._modes.T[:64] @ self._basis)
         guides = "".join(_line(-way, way) for way in modes if np.hypot(*way) > 0.99)
         color = "var(--sw-accent)" if is_own else "var(--sw-text)"
         picture = part(

@@ -1,11 +1,11 @@
 """How the tabs name points, modes and outcomes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...dynamics.results import SearchResult
 from ...files.landscape import Landscape
-from ...landscape.records import Point, Search
+from ...landscape.records import Point, Search, Task
 from ...systems.system import System
 from ..words import caption
 from .numbers import show_number
@@ -42,6 +42,26 @@ def mode_kind(point: Point, mode: int) -> str:
     return "zero" if mode < point.index + point.zero_modes else "stable"
 
 
+def telling_modes(point: Point) -> list[int]:
+    """The numbers of the modes, but for zero modes where there are others: those lead nowhere."""
+    modes = range(0 if point.modes is None else point.modes.shape[1])
+    return [mode for mode in modes if mode_kind(point, mode) != "zero"] or list(modes)
+
+
+def nearest_mode(point: Point, mode: int) -> int | None:
+    """The telling mode that stands for a number which may have been chosen at another point."""
+    modes = telling_modes(point)
+    return next((each for each in modes if each >= mode), modes[-1]) if modes else None
+
+
+def energy_writer(points: Sequence[Point]) -> Callable[[float | None, int], str]:
+    """Writes an energy to so many digits, and as 0 if it is rounding noise beside the others."""
+    noise = 1e-13 * max((abs(point.energy or 0) for point in points), default=0)
+    return lambda energy, digits: show_number(
+        0 if energy and abs(energy) < noise else energy, digits
+    )
+
+
 def mode_name(point: Point, mode: int) -> str:
     return f"{mode}: {mode_kind(point, mode)}, λ = {show_number(point.eigenvalues[mode], 3)}"
 
@@ -50,6 +70,16 @@ def find_search(landscape: Landscape, search_id: int | None) -> Search | None:
     """None for one that has not ended."""
     searches = landscape.searches
     return searches[search_id] if search_id is not None and 0 <= search_id < len(searches) else None
+
+
+def describe_task(task: Task) -> str:
+    """With the way that it left its point, which tells the searches from one point apart."""
+    words = task.describe()
+    if task.mode is not None:
+        words += f", along {'+' if task.sign > 0 else '−'} mode {task.mode}"
+    if task.resume_at >= 0:
+        words += f", going on from step {task.resume_at}"
+    return words
 
 
 def outcome(result: SearchResult) -> Part:

@@ -19,7 +19,6 @@ from .parts import (
     labelled,
     muted,
     part,
-    row,
     select,
     strong,
 )
@@ -32,10 +31,6 @@ class Parameters(Tab):
 
     watches = frozenset({"landscape", "settings"})
 
-    def _begin(self) -> None:
-        # For each refused setting: what was entered, why not, and the value that stayed.
-        self._refused: dict[str, tuple[Any, str, Any]] = {}
-
     @action
     def change(self, **values: Any) -> None:
         """Changes some of the landscape's settings."""
@@ -44,7 +39,7 @@ class Parameters(Tab):
     @action
     def reset(self) -> None:
         """Gives every setting its default."""
-        self._begin()
+        self._refusals.forget()
         self._apply(Settings())
 
     def _apply(self, settings: Settings) -> None:
@@ -54,11 +49,8 @@ class Parameters(Tab):
 
     @action
     def _enter(self, name: str, value: Any) -> None:
-        self._refused.pop(name, None)
-        try:
+        with self._refusals.reading(name, value):
             self.change(**{name: read_setting(name, value) if isinstance(value, str) else value})
-        except ValueError as error:
-            self._refused[name] = value, str(error), getattr(self.state.landscape.settings, name)
 
     def _content(self) -> list[Child]:
         settings = self.state.landscape.settings
@@ -67,28 +59,34 @@ class Parameters(Tab):
             part("div", "", strong(group), *(self._line(each, settings) for each in declarations))
             for group, declarations in groupby(in_order, lambda each: each.group)
         ]
-        untouched = not (settings.changed() or self._refused)
+        untouched = not (settings.changed() or self._refusals)
         title = "Give every setting its default"
         defaults = button("Defaults", title, call(self.reset), disabled=untouched)
         hint = muted("A change acts from the next step. An empty field means the default.")
-        return [part("div", "sw-settings", *groups), row(hint, at_end(defaults))]
+        foot = part("div", "sw-row sw-foot", hint, at_end(defaults))
+        return [part("div", "sw-settings", *groups), foot]
 
     def _line(self, declaration: Declaration, settings: Settings) -> Child:
         name, value = declaration.name, getattr(settings, declaration.name)
         if not settings.uses(name):
+            self._refusals.forget(name)
             return None
-        entered, fault, stayed = self._refused.get(name, (None, "", value))
-        fault = fault if stayed == value else ""
-        control = self._control(declaration, value, entered if fault else None)
-        why = part("div", "sw-text sw-wrong", fault, role="alert") if fault else None
-        changed = "sw-changed" * (value != declaration.default)
-        return part("div", changed, labelled(name, control), why)
+        self._refusals.follow(name, show_setting(value))
+        control = self._control(declaration, value)
+        # The styles bring this to the foot of the tab while the setting has the pointer or focus.
+        help_line = part(
+            "div", "sw-help", strong(name), f" {control[1]['title']}", aria_hidden=True
+        )
+        classes = "sw-setting" + " sw-changed" * (value != declaration.default)
+        return part(
+            "div", classes, labelled(name, control), self._refusals.reasons(name), help_line
+        )
 
-    def _control(self, declaration: Declaration, value: Any, refused: Any) -> Part:
-        name, title = declaration.name, declaration.help
+    def _control(self, declaration: Declaration, value: Any) -> Part:
+        name, title = declaration.name, declaration.help.replace("None", "empty")
         send = call(self._enter, name=name)
         if callable(value):
-            title = f"Set from Python to {show_setting(value)}. Press to do without it"
+            title = f"Set from Python to {show_setting(value)}. Press to do without it."
             return button("Remove", title, send | {"value": None}, aria_label=f"Remove {name}")
         if declaration.kind == "choice":
             return select(name, title, [(c, str(c)) for c in declaration.choices], value, send)
@@ -99,11 +97,5 @@ class Parameters(Tab):
             return field(name, title, "", send, placeholder="from Python", disabled=True)
         if declaration.kind == "matrix":
             title += " Type them as 1, 0; 0, 1."
-        return field(
-            name,
-            title.replace("None", "auto"),
-            show_setting(value) if refused is None else str(refused),
-            send,
-            placeholder=show_setting(declaration.default) or "auto",
-            aria_invalid=refused is not None,
-        )
+        default = show_setting(declaration.default) or "auto"
+        return self._refusals.field(name, title, show_setting(value), send, placeholder=default)

@@ -59,6 +59,11 @@ def strong(words: str) -> Part:
     return part("b", "sw-text", words)
 
 
+def empty(words: str) -> Part:
+    """What stands in for content that does not exist yet."""
+    return part("div", "sw-vacant sw-muted", words)
+
+
 def message(words: str, is_fault: bool = False) -> Part:
     kind, role = ("sw-error", "alert") if is_fault else ("", "status")
     return part("div", f"sw-message {kind}", part("span", "", words), role=role)
@@ -113,6 +118,6 @@ def labelled(label: str, control: Part, grow: bool = False) -> Part:
 
 def slider(name: str, title: str, value: int, highest: int, send: Send) -> Part:
     return part(
-        "input", "sw-grow", type="range", min=0, max=highest, value=value,
+        "input", "sw-slider", type="range", min=0, max=highest, value=value,
         aria_label=name, title=title, data_send=send, disabled=not highest,
     )  # fmt: skip

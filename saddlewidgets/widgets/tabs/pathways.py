@@ -12,7 +12,7 @@ from ...landscape.records import Point, Restart
 from ..words import caption, counted
 from .base import Tab, action
 from .charts import Curve, Scale, chart
-from .naming import offered, point_name
+from .naming import energy_writer, offered, point_name
 from .numbers import show_number
 from .parts import (
     Child,
@@ -22,6 +22,7 @@ from .parts import (
     button,
     call,
     columns,
+    empty,
     labelled,
     marker,
     muted,
@@ -35,7 +36,7 @@ from .parts import (
 
 _FORMATS = ("png", "svg", "pdf")
 _MOST_OFFERS = 4
-_MOST_CAPTIONS, _MOST_MARKERS = 24, 120
+_MOST_NOTES, _MOST_CAPTIONS, _MOST_MARKERS = 9, 24, 120
 _HEIGHT = 160
 
 
@@ -50,8 +51,9 @@ class Pathways(Tab):
     @action
     def choose(self, a: int, b: int) -> Pathway:
         """Picks the two minima, and highlights the route between them."""
-        pathway = self.state.landscape.pathway(a, b)
-        self._chosen = [a, b]
+        landscape = self.state.landscape
+        pathway = landscape.pathway(a, b)
+        self._chosen = [landscape.point(end).id for end in (a, b)]
         self._highlight(pathway)
         return pathway
 
@@ -124,16 +126,18 @@ class Pathways(Tab):
 
     def _content(self) -> list[Child]:
         landscape, minima = self.state.landscape, self._minima()
-        if any(point.energy is None for point in landscape.points):
-            return [muted("Pathways go by energy, and this system has none.")]
+        has_none = landscape.system.can_evaluate and not landscape.system.has_energy
+        if has_none or any(point.energy is None for point in landscape.points):
+            return [empty("Pathways go by energy, and this system has none.")]
         if len(minima) < 2:
             self._highlight(None)
-            found = counted(len(minima), "minimum has", "minima have")
-            return [muted(f"A pathway joins two minima; {found} been found. Press Find all.")]
+            found = "only one has" if minima else "none has"
+            return [empty(f"A pathway joins two minima, and {found} been found. Try Find all.")]
+        write = energy_writer(landscape.points)
         pathway, ends = self._required(), self._ends()
         self._highlight(pathway)
         options = [
-            (point.id, f"{point_name(point)} (E = {show_number(point.energy, 6)})")
+            (point.id, f"{point_name(point)} (E = {write(point.energy, 6)})")
             for point in offered(minima, *ends)
         ]
         pickers = [
@@ -148,15 +152,17 @@ class Pathways(Tab):
             lambda point_id: call(self._pick_leaf, point_id=point_id), "Click to route to it",
         )  # fmt: skip
         left = self._profile(pathway) if pathway.found else self._offers(pathway)
-        summary = text(str(pathway), "sw-grow sw-sentence")
+        summary = text(_summary(pathway), "sw-grow sw-sentence")
         return [row(*pickers, summary), columns("minmax(0, 1fr) minmax(0, 1fr)", left, tree)]
 
     def _profile(self, pathway: Pathway) -> Part:
+        climbs = zip(pathway.points[1::2], pathway.barriers, strict=True)
         return self._figure(
             "Energy profile", "pathway", energy_profile(pathway.points),
             [self.state.selected_point],
             lambda point_id: call(self._assign, trait="selected_point", value=point_id),
             "Click to select it",
+            {saddle.id: f" (+{show_number(rise)})" for saddle, rise in climbs},
         )  # fmt: skip
 
     def _offers(self, pathway: Pathway) -> Part:
@@ -183,22 +189,27 @@ class Pathways(Tab):
         marked: list[int] | list[int | None],
         send: Callable[[int], Send],
         hint: str,
+        notes: dict[int, str] | None = None,
     ) -> Part:
         count = len(diagram.points)
         across = Scale(-0.5 - 0.01 * count, 1.01 * count - 0.5)
-        up = Scale.around(np.append(diagram.line[:, 1], diagram.places[:, 1]), margin=0.15)
+        up = Scale.around(np.append(diagram.line[:, 1], diagram.places[:, 1]), margin=0.2)
         points = {point.id: point for point in self.state.landscape.points}
+        write = energy_writer(self.state.landscape.points)
         marks: list[Child] = []
         for node, (x, y) in zip(diagram.points, diagram.places, strict=True):
             point, is_marked = points[node.id], node.id in marked
             if count > _MOST_MARKERS and not is_marked:
                 continue
             side = "sw-caption" + " sw-above" * bool(point.index)
-            words = part("span", side, caption(point, 12))
+            note = notes and count <= _MOST_NOTES and notes.get(point.id)
+            words = part(
+                "span", side, caption(point, 12), part("span", "sw-muted", note) if note else None
+            )
             mark = part(
                 "button", "", marker(point.index),
                 words if count <= _MOST_CAPTIONS or is_marked else None,
-                title=f"Point {point_name(point)}, E = {show_number(point.energy, 7)}. {hint}",
+                title=f"Point {point_name(point)}, E = {write(point.energy, 7)}. {hint}",
                 aria_label=f"Point {point.id}", aria_pressed=str(is_marked).lower(),
                 style=f"left: {across.shares(x):.2%}; top: {1 - up.shares(y):.2%}",
                 data_send=send(point.id),
@@ -215,3 +226,11 @@ class Pathways(Tab):
         line = Curve(diagram.line, theme(self.state.dark).text, 1.4 if count < 60 else 0.7)
         heading = row(strong(name), at_end(*exports))
         return chart(name, heading, [line], (across, up), marks, _HEIGHT)
+
+
+def _summary(pathway: Pathway) -> str:
+    if pathway.barrier is None:
+        return "No route along the flow is known yet."
+    first, last = (pathway.points[end].energy or 0.0 for end in (0, -1))
+    there, back = (show_number(x, 6) for x in (pathway.barrier, pathway.barrier + first - last))
+    return f"Barrier {there} ({back} back), over {counted(len(pathway.barriers), 'saddle')}."

@@ -5,10 +5,9 @@ from typing import Literal
 
 from ...figures.palette import EDGE_STYLES
 from ...landscape.records import Direction, Point
-from ...systems.symmetry import RigidCluster
 from ..words import caption, counted
 from .base import action
-from .naming import mode_kind, point_link
+from .naming import energy_writer, mode_kind, nearest_mode, point_link, point_name, telling_modes
 from .numbers import show_number, show_position, show_vector
 from .parts import (
     Child,
@@ -17,6 +16,7 @@ from .parts import (
     button,
     call,
     columns,
+    empty,
     field,
     labelled,
     marker,
@@ -27,37 +27,28 @@ from .parts import (
     strong,
     text,
 )
-from .pictures import cluster_picture, heat_maps
+from .pictures import pictures
 from .table import Column, TableTab, cell, choice_row, grid
 
 _MOST_MODES = 64
 _MOST_NEIGHBOURS = 24
 _MOST_IN_A_CELL = 3
+_MOST_COMPONENTS = 12
 
 
 class Points(TableTab):
     """The inspector shows the point under the pointer, or else the selected one."""
 
     watches = frozenset(
-        {"landscape", "revision", "selected_point", "hovered_point", "perturbation_mode", "dark"}
+        {"landscape", "revision", "settings", "dark"}
+        | {"selected_point", "hovered_point", "perturbation_mode"}
     )
 
     def _begin(self) -> None:
         super()._begin()
-        self._code: tuple[str, int] | None = None
         self._degrees = 0
-
-    @action
-    def copy_as_code(self) -> str:
-        """Shows Python that rebuilds the landscape, and puts it on the clipboard."""
-        code = self.state.landscape.to_code()
-        self._code = code, self.state.landscape.revision
-        self._sheet.send({"copy": code})
-        return code
-
-    @action
-    def _hide_code(self) -> None:
-        self._code = None
+        # Counting them takes long in a large landscape, and each hover draws the tab again.
+        self._untried: tuple[object, dict[int, list[Direction]]] = None, {}
 
     @action
     def _write(self, point_id: int, what: str, value: str) -> None:
@@ -91,21 +82,21 @@ class Points(TableTab):
     def _content(self) -> list[Child]:
         state, points = self.state, self.state.landscape.points
         if not points:
-            return [muted("No point has been found yet. Press Run, or click the plot.")]
+            return [empty("No point has been found yet. Press Run, or click the plot.")]
         table, pager = self._table(
             "Points", self._columns(), points, state.selected_point,
             lambda point_id: call(self._select, point_id=point_id),
         )  # fmt: skip
-        title = "Copy Python that rebuilds this landscape, clicks and all"
-        listing = stack(table, row(button("Copy as code", title, call(self.copy_as_code)), pager))
         point = state.find_point(state.hovered_point) or state.point
-        hint = stack(muted("Select a point here, on the plot or in the graph to inspect it."))
+        hint = empty("Select a point here, on the plot or in the graph to inspect it.")
         inspector = hint if point is None else self._inspector(point)
-        return [columns("minmax(0, 1fr) minmax(0, 1.7fr)", listing, inspector), self._code_box()]
+        return [columns("minmax(0, 1fr) minmax(0, 2.15fr)", stack(table, pager), inspector)]
 
     def _columns(self) -> list[Column[Point]]:
         landscape = self.state.landscape
-        untried = landscape.untried()
+        if self._untried[0] != (key := (landscape.revision, id(landscape.settings))):
+            self._untried = key, landscape.untried()
+        untried, write = self._untried[1], energy_writer(landscape.points)
 
         def left(point: Point) -> int:
             return len(untried.get(point.id, ()))
@@ -115,35 +106,19 @@ class Points(TableTab):
         )
         value: Column[Point] = Column("Position", lambda p: show_position(p.x, 3, _MOST_IN_A_CELL))
         if any(point.energy is not None for point in landscape.points):
-            value = Column("Energy", lambda p: show_energy(p, 7), lambda p: p.energy or 0, True)
+            value = Column("Energy", lambda p: write(p.energy, 7), lambda p: p.energy or 0, True)
         return [
-            Column("Point", lambda p: str(p.id), lambda p: p.id, is_number=True),
+            Column("Point", _short_name, lambda p: p.id),
             index,
             value,
-            Column("Untried", lambda p: str(left(p) or ""), left, is_number=True),
-            Column("Name", lambda p: p.name and caption(p, 14), lambda p: (not p.name, p.name)),
+            Column("Untried", lambda p: str(left(p) or "–"), left, is_number=True),
         ]
-
-    def _code_box(self) -> Child:
-        if self._code is None or self._code[1] != self.state.landscape.revision:
-            return None
-        title = "Python that rebuilds this landscape"
-        box = part(
-            "textarea",
-            "sw-field",
-            value=self._code[0],
-            readonly=True,
-            aria_label="Code",
-            title=title,
-        )
-        hide = button("Hide", "Hide the code", call(self._hide_code), "small")
-        words = "On the clipboard, if the browser allows it; otherwise copy it from here."
-        return stack(row(muted(words), at_end(hide)), box)
 
     def _inspector(self, point: Point) -> Part:
         facts = [f"index {point.index}"]
         facts += [counted(point.zero_modes, "zero mode")] * bool(point.zero_modes)
-        facts += [f"E = {show_energy(point, 10)}"] * (point.energy is not None)
+        energy = energy_writer(self.state.landscape.points)(point.energy, 10)
+        facts += [f"E = {energy}"] * (point.energy is not None)
         remove = button(
             "Remove",
             "Remove this point and its edges",
@@ -163,55 +138,59 @@ class Points(TableTab):
                                 ("note", "A note, saved with the landscape"))
         )  # fmt: skip
         notes = row(labelled("Name", name, grow=True), labelled("Note", note, grow=True))
-        pictures = self._pictures(point)
-        details = stack(
-            None if pictures else self._position(point),
-            self._modes(point, is_drawn=bool(pictures)),
-            self._neighbours(point),
-        )
-        if pictures:
-            details = columns("minmax(0, 1fr) auto", details, row(*pictures))
+        mode = nearest_mode(point, self.state.perturbation_mode)
+        way = None if mode is None or point.modes is None else point.modes[:, mode]
+        drawn = pictures(self.state, point, way, f"mode {mode}", self._degrees, call(self._spin))
+        if drawn:
+            details = stack(self._modes(point, mode, 151), self._neighbours(point))
+            details = columns("minmax(0, 1fr) auto", details, row(*drawn))
+        elif len(point.x) <= _MOST_IN_A_CELL:
+            details = stack(self._position(point), self._modes(point), self._neighbours(point))
+        else:
+            vector = way is not None and show_vector(way.round(3), 3, _MOST_COMPONENTS)
+            details = stack(
+                self._position(point),
+                self._modes(point, mode),
+                text(f"Mode {mode}: {vector}") if vector else None,
+                self._neighbours(point),
+            )
         inspector = stack(heading, details, notes)
         inspector[1] |= {"role": "group", "aria-label": "Inspector"}
         return inspector
 
     def _position(self, point: Point) -> Part:
-        variables, most = self.state.landscape.system.variables, 12
+        variables, most = self.state.landscape.system.variables, _MOST_COMPONENTS
         values = show_position(point.x, 8, most).split(", ")
         pairs = [f"{name} = {value}" for name, value in zip(variables[:most], values, strict=False)]
         return text(", ".join(pairs + values[most:]))
 
-    def _pictures(self, point: Point) -> list[Part]:
-        state, system = self.state, self.state.landscape.system
-        mode = self._mode(point)
-        if isinstance(system.symmetry, RigidCluster):
-            turn = self._degrees, call(self._spin)
-            return [cluster_picture(system.symmetry, point, mode, state.dark, *turn)]
-        if system.shape is not None:
-            return heat_maps(system, point, mode, list(state.landscape.points))
-        return []
-
-    def _mode(self, point: Point) -> int | None:
-        count = 0 if point.modes is None else point.modes.shape[1]
-        return min(self.state.perturbation_mode, count - 1) if count else None
-
-    def _modes(self, point: Point, is_drawn: bool) -> Part:
-        landscape = self.state.landscape
+    def _modes(self, point: Point, chosen: int | None = None, height: int = 128) -> Part:
+        """With a `chosen` mode the rows can be picked; without, they hold the vectors."""
         found = defaultdict(list)
-        for direction in landscape.directions(point.id):
+        for direction in self.state.landscape.directions(point.id):
             found[direction.mode, direction.sign].append(self._result(point, direction))
-        vectors = None if is_drawn or landscape.system.dim > 4 else point.modes
-        chosen, rows = self._mode(point), []
+        vectors = point.modes if chosen is None else None
+        listed = telling_modes(point) or range(len(point.eigenvalues))
+        rows = []
         for mode, eigenvalue in enumerate(point.eigenvalues[:_MOST_MODES]):
             cells = [cell(f"{mode} {mode_kind(point, mode)}"), cell(show_number(eigenvalue), True)]
+            if mode not in listed:
+                if mode == point.index:
+                    rows.append(_zero_modes(point))
+                continue
             if vectors is not None:
-                cells.append(cell(show_vector(vectors[:, mode : mode + 1].round(3), 3)))
+                cells.append(cell(show_vector(vectors[:, mode].round(3), 3)))
             cells += [cell(part("span", "", *found[mode, sign])) for sign in (1, -1)]
             send = call(self._assign, trait="perturbation_mode", value=mode)
-            rows.append(choice_row(cells, send, mode == chosen, mode == (chosen or 0)))
+            is_chosen = mode == chosen
+            rows.append(
+                part("tr", "", *cells)
+                if chosen is None
+                else choice_row(cells, send, is_chosen, is_chosen)
+            )
         names = ["Mode", "Eigenvalue", *["Vector"] * (vectors is not None), "Along +", "Along −"]
         heads = [cell(name, name == "Eigenvalue", "th") for name in names]
-        return grid("Modes", heads, rows, height=163 if is_drawn else 117)
+        return grid("Modes", heads, rows, height)
 
     def _result(self, point: Point, direction: Direction) -> Part:
         """What came of a direction; a button that tries it, if nothing has."""
@@ -223,9 +202,14 @@ class Points(TableTab):
             title = f"Not tried yet: search {way} along {sign} mode {direction.mode}"
             return button(f"Try {way}", title, send, "small")
         search = self.state.landscape.searches[direction.search]
-        words = search.outcome if search.point is None else f"{way} to point {search.point}"
-        send = call(self._show_search, search_id=direction.search)
-        return button(words, f"Show search {direction.search} on the plot", send, "quiet reference")
+        reached = self.state.find_point(search.point)
+        ending = search.outcome if reached is None else f"reached point {point_name(reached)}"
+        title = f"Search {search.id} went {way}: {ending}. Show it on the plot"
+        send, arrow = call(self._show_search, search_id=search.id), "↑" if way == "up" else "↓"
+        link = button(arrow, title, send, "quiet reference")
+        if reached is not None:
+            return [*link, marker(reached.index), str(reached.id)]
+        return [*link, muted("removed") if search.index is not None else text("failed", "sw-wrong")]
 
     def _neighbours(self, point: Point) -> Part:
         landscape, groups = self.state.landscape, list[Child]()
@@ -247,5 +231,11 @@ class Points(TableTab):
         return part("div", "sw-row sw-links", *groups or [muted("No neighbours yet.")])
 
 
-def show_energy(point: Point, digits: int) -> str:
-    return show_number(point.energy, digits)
+def _short_name(point: Point) -> str:
+    return f"{point.id} {caption(point, 10)}" if point.name else str(point.id)
+
+
+def _zero_modes(point: Point) -> Part:
+    first, last = point.index, point.index + point.zero_modes - 1
+    numbers = f"{first}–{last}" if last > first else first
+    return part("tr", "sw-muted", cell(f"{numbers} zero"), cell("0", True))

@@ -5,16 +5,19 @@ from collections import Counter
 from ...dynamics.diagnosis import diagnose
 from ...landscape.records import Search
 from .base import action
-from .naming import find_search, outcome, point_link
+from .naming import describe_task, find_search, outcome, point_link
 from .numbers import show_number, show_settings
 from .parts import (
     Child,
     Part,
+    at_end,
     button,
     call,
     columns,
+    empty,
     labelled,
     muted,
+    part,
     row,
     select,
     stack,
@@ -24,9 +27,25 @@ from .parts import (
 from .table import Column, TableTab
 
 _ALL, _FAILED = "all", "failed"
+
+
+def _origin(search: Search) -> str:
+    task = search.task
+    if task.origin is None:
+        return "a scattered start" if task.kind == "scatter" else "a start"
+    way = "" if task.mode is None else f", {'+' if task.sign > 0 else '−'} mode {task.mode}"
+    return f"point {task.origin}{way}"
+
+
+def _goal(search: Search) -> str:
+    arrow = {"up": "↑ ", "down": "↓ "}.get(search.task.kind, "")
+    return arrow + ("any" if search.task.index is None else f"index {search.task.index}")
+
+
 _COLUMNS: list[Column[Search]] = [
     Column("Search", lambda s: str(s.id), lambda s: s.id, is_number=True),
-    Column("Task", lambda s: s.task.describe()),
+    Column("From", _origin, lambda s: -1 if s.task.origin is None else s.task.origin),
+    Column("Seeks", _goal, lambda s: -1 if s.task.index is None else s.task.index),
     Column("Outcome", outcome, lambda s: s.outcome),
     Column(
         "Point",
@@ -67,10 +86,14 @@ class Searches(TableTab):
     def _keep(self, value: str) -> None:
         self._filter, self._page, self._revealed = value, 0, None
 
+    @action
+    def _deselect(self) -> None:
+        self.state.selected_search = self._retried = None
+
     def _content(self) -> list[Child]:
         state, searches = self.state, self.state.landscape.searches
         if not searches:
-            return [muted("No search has ended yet. Press Run, or click the plot.")]
+            return [empty("No search has ended yet. Press Run, or click the plot.")]
         if self._filter == _FAILED:
             searches = [search for search in searches if search.index is None]
         elif self._filter != _ALL:
@@ -80,7 +103,7 @@ class Searches(TableTab):
             lambda search_id: call(self._assign, trait="selected_search", value=search_id),
         )  # fmt: skip
         listing = stack(table, row(self._menu(), pager))
-        return [columns("minmax(0, 1.6fr) minmax(0, 1fr)", listing, self._side())]
+        return [columns("minmax(0, 1.75fr) minmax(0, 1fr)", listing, self._side())]
 
     def _menu(self) -> Part:
         searches = self.state.landscape.searches
@@ -93,16 +116,17 @@ class Searches(TableTab):
         menu = select("Outcomes shown", title, options, self._filter, call(self._keep))
         return labelled("Show", menu)
 
-    def _side(self) -> Part:
+    def _side(self) -> Child:
         state = self.state
-        if state.playing:
-            return stack(muted("Select a search to see its path and diagnosis."))
-        report = stack(strong("Report"), muted(str(state.landscape.report())))
         if state.search is not None:
             self._retried = None
-            return stack(self._diagnosis(state.search), report)
+            return self._diagnosis(state.search)
         hint = muted("Select a search to see its path and diagnosis.")
-        return stack(self._retry_result() or hint, report)
+        if state.playing:
+            return stack(hint)
+        lines = str(state.landscape.report()).splitlines()
+        report = part("div", "sw-report", *(part("p", "", line) for line in lines))
+        return self._retry_result() or stack(hint, report)
 
     def _retry_result(self) -> Child:
         if self._retried is None:
@@ -126,6 +150,15 @@ class Searches(TableTab):
                 button("Retry", title, call(self.retry, search_id=search.id), "primary"),
                 text(f"with {show_settings(diagnosis.changes)}", "sw-grow"),
             )
-        residual = muted(f"residual {show_number(search.residual, 2)}")
-        heading = row(strong(f"Search {search.id}{aside}:"), outcome(search), link, residual)
-        return stack(heading, text(diagnosis.text), retry)
+        close = button(
+            "×",
+            "Back to the report",
+            call(self._deselect),
+            "quiet",
+            aria_label="Back to the report",
+        )
+        heading = row(strong(f"Search {search.id}{aside}:"), outcome(search), link, at_end(close))
+        facts = muted(f"{describe_task(search.task)}; residual {show_number(search.residual, 2)}")
+        side = stack(heading, facts, text(diagnosis.text), retry)
+        side[1] |= {"role": "group", "aria-label": "Diagnosis"}
+        return side

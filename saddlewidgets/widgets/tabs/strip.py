@@ -7,9 +7,10 @@ from ...systems.arguments import suggestion
 from ..state import State
 from . import derivatives
 from .base import Tab, action
+from .compare import Compare
 from .diagnostics import Diagnostics
 from .parameters import Parameters
-from .parts import Child, call, part
+from .parts import Child, at_end, button, call, muted, part, row, stack
 from .pathways import Pathways
 from .points import Points
 from .restart import Restart
@@ -18,17 +19,18 @@ from .searches import Searches
 _TABS: dict[str, tuple[type[Tab], str]] = {
     "Restart": (Restart, "Choose how to search on from a point"),
     "Parameters": (Parameters, "The method and its settings"),
-    "Diagnostics": (Diagnostics, "Follow, replay and rewind a search; compare methods"),
+    "Diagnostics": (Diagnostics, "Follow, replay and rewind a search"),
     "Searches": (Searches, "Every search, and why one failed"),
     "Points": (Points, "Inspect, name and remove points"),
     "Pathways": (Pathways, "The lowest route between two minima"),
+    "Compare": (Compare, "Race two to four methods from one start"),
 }
 
 
 class Tabs(Tab):
-    """Restart, Parameters, Diagnostics, Searches, Points and Pathways."""
+    """Restart, Parameters, Diagnostics, Searches, Points, Pathways and Compare."""
 
-    watches = frozenset({"landscape"})
+    watches = frozenset({"landscape", "revision"})
 
     def __init__(self, state: State | Landscape) -> None:
         self._tabs: dict[str, Tab] = {}
@@ -36,6 +38,10 @@ class Tabs(Tab):
         super().__init__(state)
         self.add_class("sw-tabs")
         self.select("Restart")
+
+    def _begin(self) -> None:
+        # The code on show, and the revision of the landscape that it rebuilds.
+        self._code: tuple[str, int] | None = None
 
     @property
     def selected(self) -> str:
@@ -46,11 +52,20 @@ class Tabs(Tab):
     def select(self, name: str) -> None:
         """Shows a tab."""
         if name not in _TABS:
-            raise ValueError(f"There is no tab {name!r}.{suggestion(name, _TABS)}")
+            raise ValueError(f"There is no tab {name!r}.{suggestion(str(name), _TABS)}")
         self._tab(name)
-        self._selected = name
+        self._selected, self._code = name, None
         for other, tab in self._tabs.items():
             tab._set_visible(other == name)
+
+    @action
+    def copy_as_code(self) -> str:
+        """Shows Python that rebuilds the landscape, and puts it on the clipboard."""
+        self.state.player.pause()
+        code = self.state.landscape.to_code()
+        self._code = code, self.state.landscape.revision
+        self._sheet.send({"copy": code})
+        return code
 
     @property
     def restart(self) -> Restart:
@@ -76,6 +91,14 @@ class Tabs(Tab):
     def pathways(self) -> Pathways:
         return self._tab("Pathways")
 
+    @property
+    def compare(self) -> Compare:
+        return self._tab("Compare")
+
+    @action
+    def _hide_code(self) -> None:
+        self._code = None
+
     def _tab(self, name: str) -> Any:
         if name not in self._tabs:
             self._tabs[name] = _TABS[name][0](self.state, visible=False)
@@ -91,7 +114,18 @@ class Tabs(Tab):
             )
             for name, (_, title) in _TABS.items()
         ]  # fmt: skip
-        # Diagnostics shows the warning itself.
-        is_said = self._selected == "Diagnostics"
-        warning = None if is_said else derivatives.warning(self.state.landscape)
-        return [part("div", "sw-strip", *buttons, role="tablist"), warning]
+        title = "Copy Python that rebuilds this landscape, clicks and all"
+        copy = button("Copy as code", title, call(self.copy_as_code), "quiet reference")
+        strip = part("div", "sw-strip", part("div", "", *buttons, role="tablist"), copy)
+        return [strip, derivatives.warning(self.state.landscape), self._code_box()]
+
+    def _code_box(self) -> Child:
+        if self._code is None or self._code[1] != self.state.landscape.revision:
+            return None
+        box = part(
+            "textarea", "sw-field", value=self._code[0], readonly=True, aria_label="Code",
+            title="Python that rebuilds this landscape",
+        )  # fmt: skip
+        hide = button("Hide", "Hide the code", call(self._hide_code), "small")
+        words = "On the clipboard, if the browser allows it; otherwise copy it from here."
+        return stack(row(muted(words), at_end(hide)), box)

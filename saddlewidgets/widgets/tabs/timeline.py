@@ -1,20 +1,20 @@
 """The timeline: one search's record against the step, to scrub, replay and rewind."""
 
-import math
 import time
 
-import numpy as np
-
+from ...dynamics.diagnosis import diagnose
 from ...dynamics.results import History
 from ...figures.palette import index_style
+from ...systems.arguments import as_whole_number
 from .base import Tab, action
 from .charts import series, step_chart
-from .naming import outcome
+from .naming import describe_task, outcome
 from .numbers import read_number, show_number, show_vector
-from .parts import Child, Part, button, call, field, labelled, muted, part, row, slider
+from .parts import Child, Part, button, call, empty, field, labelled, muted, part, row, slider, text
 
 _FRAME = 1 / 30
 _SHORTEST_REPLAY, _LONGEST_REPLAY = 1.5, 20.0
+_CRAWL = 10.0
 
 
 class Timeline(Tab):
@@ -39,10 +39,10 @@ class Timeline(Tab):
     def scrub(self, step: int) -> None:
         """Pauses, and shows the search as it was at this step."""
         search_id, history = self._required()
+        step = as_whole_number(step, "step", 0, _last(history))
         self._replay = None
         self.state.player.pause()
-        self.state.selected_search = search_id
-        self.state.timeline = int(np.clip(step, 0, _last(history)))
+        self.state.selected_search, self.state.timeline = search_id, step
 
     @action
     def replay(self) -> None:
@@ -80,10 +80,9 @@ class Timeline(Tab):
         state, now = self.state, time.monotonic()
         if replay is not self._replay:
             return
+        # A replay is neither a flash nor endless, unless the speed is set to a crawl.
         speed = max(min(state.speed, last / _SHORTEST_REPLAY), last / _LONGEST_REPLAY)
-        at = min(
-            at + min(speed, state.speed if state.speed < 10 else math.inf) * (now - then), last
-        )
+        at = min(at + (state.speed if state.speed < _CRAWL else speed) * (now - then), last)
         is_shown = state.selected_search == shown and not state.playing
         if is_shown and state._link.ready:
             state.timeline = int(at)
@@ -98,22 +97,24 @@ class Timeline(Tab):
 
     @action
     def _slide(self, value: int) -> None:
-        self.scrub(value)
+        self.scrub(min(value, _last(self._required()[1])))
 
     @action
     def _drag(self, x: float, y: float) -> None:
-        self.scrub(round(x * _last(self._required()[1])))
+        self.scrub(round(min(max(x, 0), 1) * _last(self._required()[1])))
 
     def _shown(self) -> tuple[int, History, list[Child]] | None:
         """The search's id, its record, and what to say about it."""
         landscape, search = self.state.landscape, self.state.search
         running = landscape.running
         if search is None and running is not None and running.step is not None:
-            return running.id, running.history(), [muted(running.task.describe())]
+            return running.id, running.history(), [muted(describe_task(running.task))]
         if search is None and not landscape.searches:
             return None
         search = search or landscape.searches[-1]
-        return search.id, search.history, [muted(f"{search.task.describe()}:"), outcome(search)]
+        why = None if search.converged else text(diagnose(search).text)
+        task = muted(f"{describe_task(search.task)}:")
+        return search.id, search.history, [task, outcome(search), why]
 
     def _ids(self) -> range:
         landscape = self.state.landscape
@@ -126,7 +127,7 @@ class Timeline(Tab):
 
     def _content(self) -> list[Child]:
         if (shown := self._shown()) is None:
-            return [muted("Press Run, or click the plot, to see how a search converges.")]
+            return [empty("Press Run, or click the plot, to see how a search converges.")]
         search_id, history, words = shown
         last, cursor = _last(history), self.state.timeline
         at = last if cursor is None else min(cursor, last)
@@ -169,7 +170,7 @@ class Timeline(Tab):
             "Residual": history.residuals[:, None],
             "Energy": history.energies[:, None],
             "Step size": history.step_sizes[:, None],
-            "Lowest curvatures": history.curvatures,
+            "Curvatures": history.curvatures,
         }
         if not self.state.landscape.system.has_energy:
             del records["Energy"]
