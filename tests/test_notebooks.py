@@ -36,7 +36,9 @@ def test_it_ships_without_outputs_and_its_links_lead_somewhere(path):
     assert "widgets" not in notebook.metadata
     for cell in notebook.cells:
         assert not cell.get("outputs") and not cell.get("execution_count")
-        assert all((FOLDER / name).exists() for name in re.findall(r"\((\S+\.ipynb)\)", cell.source))
+        assert all(
+            (FOLDER / name).exists() for name in re.findall(r"\((\S+\.ipynb)\)", cell.source)
+        )
 
 
 def test_the_tour_leads_to_all_others():

@@ -127,11 +127,18 @@ class ExplicitStepper(Stepper):
         zero = self.settings.zero_tolerance or 1e-5 * np.abs(self.curvatures).max(initial=0)
         if (self.curvatures <= zero).all():
             return True
-        if self._before is None or self._before.residual < tolerance:
-            return False
-        # The tracked directions may lag far behind, so the spectrum decides, once on arrival.
-        spectrum = yield from classify(self.site, self.directions)
-        return spectrum.index + spectrum.zero_modes >= len(self.curvatures)
+        if self._before is not None and self._before.residual >= tolerance:
+            # The tracked directions may lag far behind, so the spectrum decides, once on arrival.
+            spectrum = yield from classify(self.site, self.directions)
+            if spectrum.index + spectrum.zero_modes >= len(self.curvatures):
+                return True
+        if self._iteration >= (self.settings.max_steps or self.default_max_steps):
+            raise Halt(
+                Outcome.STALLED,
+                "The search rests on a point of lower index than it seeks. Start farther from "
+                "that point, or let the directions turn faster with more subspace_substeps.",
+            )
+        return False
 
     def move(self) -> Work[None]:
         yield from ()

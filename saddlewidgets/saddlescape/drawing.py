@@ -65,8 +65,13 @@ def draw_trajectory(landscape: BaseLandscape, given: dict[str, Any]) -> None:
 
 def draw_connection(landscape: BaseLandscape, given: dict[str, Any]) -> None:
     options = _completed(given, _CONNECTION)
-    styles = {"node_styles": options["SaddlePointSet"], "edge_style": options["TrajectorySet"]}
-    _show(draw_graph, landscape, options, **styles)
+    # The rows show which way an edge leads.
+    line = {
+        name: value
+        for name, value in (options["TrajectorySet"] or {}).items()
+        if not name.startswith(("arrow", "connectionstyle"))
+    }
+    _show(draw_graph, landscape, options, node_styles=options["SaddlePointSet"], edge_style=line)
 
 
 def _completed(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
@@ -75,11 +80,11 @@ def _completed(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any
 
 
 def _show(draw: Any, landscape: BaseLandscape, options: dict[str, Any], **keywords: Any) -> None:
-    figure: Figure = plt.figure(layout="constrained")
+    figure: Figure = plt.figure(layout="compressed")
     try:
         draw(figure.subplots(), landscape, title=options["Title"], **keywords)
         if options["WhetherSave"]:
-            figure.savefig(options["SaveFigurePath"], dpi=200)
+            figure.savefig(options["SaveFigurePath"], dpi=200, bbox_inches="tight")
     except BaseException:
         plt.close(figure)
         raise

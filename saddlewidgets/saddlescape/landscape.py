@@ -1,17 +1,15 @@
 """SaddleScape's `Landscape`: its calls, turned into those of the engine."""
 
 import os
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..dynamics.results import Outcome
 from ..files.disk import PathLike
 from ..files.landscape import Landscape as LiveLandscape
-from ..landscape.records import Event, Search
-from . import parameters
+from ..landscape.records import Search
+from . import parameters, reports
 from .parameters import DEFAULTS
 from .solver import Solver, column
 
@@ -56,6 +54,8 @@ class Landscape:
         for search in self.landscape.searches:
             start = -1 if search.task.origin is None else search.origin
             if search.point is None or start is None or (search.point, start) in rows:
+                continue
+            if start not in self.landscape.parents(search.point):
                 continue
             row = rows[search.point, start] = [search.point, start]
             if search.settings.keep_paths:
@@ -126,6 +126,7 @@ class Landscape:
         limit = landscape.settings.max_index
         landscape.settings = landscape.settings.replace(max_index=None)
         try:
+            # What an interrupted run left goes first.
             self._run_queue()
             landscape.reseed()
             for index in range(highest, -1, -1):
@@ -136,33 +137,17 @@ class Landscape:
             else:
                 raise RuntimeError(
                     f"No point of index {highest} or lower was found from this start. "
-                    f"The last search ended so: {searches[0].advice}"
+                    + parameters.in_their_words(searches[0].advice)
                 )
         finally:
             landscape.settings = landscape.settings.replace(max_index=limit)
         if (top := max(point.index for point in landscape.points)) > self.MaxIndex:
             self.MaxIndex = top
+        print(reports.summary(landscape.points, searches))
 
-    def _run_queue(self) -> list[Search]:
-        landscape, known = self.landscape, len(self.landscape.searches)
-        if self.Verbose:
-            for event in landscape.steps():
-                _report(event, self.ReportInterval)
-        else:
-            # A start that finds nothing is reported once, after the last index.
-            for _ in landscape.steps():
-                pass
-        searches = list(landscape.searches[known:])
-        if failed := [search for search in searches if search.outcome is Outcome.FUNCTION_RAISED]:
-            warnings.warn(f"{len(failed)} searches ended early. {failed[0].advice}", stacklevel=4)
-        return searches
-
-
-def _report(event: Event, interval: int) -> None:
-    if event.kind == "start":
-        print(f"Search {event.search_id}, {event.task.describe()}")
-    elif event.step and event.step.iteration and event.step.iteration % interval == 0:
-        print(f"  step {event.step.iteration}: residual {event.step.residual:.3e}")
-    elif event.kind == "end" and event.search:
-        reached = "" if event.point is None else f" It is point {event.point.id}."
-        print(f"  {event.search.iterations} steps. {event.search.advice}{reached}")
+    def _run_queue(self) -> Sequence[Search]:
+        known, verbose = len(self.landscape.searches), self.Verbose
+        for event in self.landscape.steps():
+            if verbose:
+                reports.print_event(event, self.ReportInterval)
+        return self.landscape.searches[known:]

@@ -1,5 +1,6 @@
 """SaddleScape's parameters: their defaults, their checks, and the settings they stand for."""
 
+import re
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -78,6 +79,13 @@ DEFAULTS: dict[str, Any] = {
 
 # Names that published scripts use by mistake, and that spelling alone would not put right.
 _SLIPS = {"acceme": "Acceleration", "AutoGrad": "AutoDiff"}
+_THEIR_NAMES = {setting: name for name, (setting, _) in RENAMED.items() if "_" in setting}
+
+
+def in_their_words(message: str) -> str:
+    """The engine's message, with its settings named as SaddleScape names them."""
+    message = message.replace(', or method="auto"', "")
+    return re.sub(r"\w+", lambda word: _THEIR_NAMES.get(word[0], word[0]), message)
 
 
 def checked(name: str, value: Any) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from ..dynamics.settings import Settings
 from ..files.landscape import Landscape
 from ..systems.arguments import Array, as_numbers
+from ..systems.formula import FormulaError
 from . import parameters
 from .functions import CustomStep, OnColumns, make_system
 from .parameters import DEFAULTS, FIXED
@@ -37,7 +38,12 @@ class Solver:
         values["MaxIndex"] = min(values["MaxIndex"], len(start))
         if values["AutoDiff"] is None:
             values["AutoDiff"] = values["Grad"] is None
-        system, symmetric = make_system(values, start[:, 0])
+        _check_directions(values)
+        try:
+            system, symmetric = make_system(values, start[:, 0])
+        except FormulaError as error:
+            error.add_note(f"With Dim = {len(start)}, the variables are x1 to x{len(start)}.")
+            raise
         vars(self).update(_values=values, _symmetric=symmetric)
         is_gradient = system.kind != "field" and values["GradientSystem"] is not False
         fixed = {"seed": _SEED, "gradient_system": "yes" if is_gradient else "no", **_UNLIMITED}
@@ -69,6 +75,7 @@ class Solver:
         elif name == "MaxIndex":
             value = min(value, self.Dim)
         values = self._values | {name: value}
+        _check_directions(values)
         # Only what this changes, so that settings made in the Explorer stay.
         old, new = self._settings(self._values), self._settings(values)
         changes = {setting: new[setting] for setting in new if new[setting] != old[setting]}
@@ -86,6 +93,15 @@ class Solver:
         if callable(same := values["SameJudgementMethod"]):
             settings["same_point"] = OnColumns(same)
         return settings | {"step_rule": values["CustomTD"] and CustomStep(values)}
+
+
+def _check_directions(values: dict[str, Any]) -> None:
+    given, dim = values["InitialEigenVectors"], values["Dim"]
+    if given is not None and len(given) != dim:
+        raise ValueError(
+            f"InitialEigenVectors needs one direction in each column, so {dim} rows, "
+            f"not {len(given)}."
+        )
 
 
 def column(value: Any, name: str, dim: int | None) -> Array:

@@ -97,7 +97,7 @@ def draw_plot(
 
     ax.set(xlim=view[0], ylim=view[1], xlabel=plane.labels[0], ylabel=plane.labels[1])
     width, height = np.ptp(view, axis=1)
-    if plane.projection is not None and 0.6 < width / height < 1.7:
+    if isinstance(plane.projection, LinearProjection) and 0.6 < width / height < 1.7:
         ax.set_aspect("equal")
     if labels:
         _draw_labels(drawing, points, diameter, dark)
