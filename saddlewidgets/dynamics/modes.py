@@ -77,7 +77,7 @@ def canonical(values: Any, modes: Array, closeness: float) -> Array:
         for column in range(low, high):
             weights = (rest * rest).sum(axis=1)
             # The first of near ties, so that rounding does not choose.
-            along = rest[np.argmax(weights >= 0.93 * weights.max())]
+            along = rest[np.argmax(weights >= 0.99 * weights.max())]
             along = along / np.sqrt(along @ along)
             modes[:, column] = rest @ along
             rest = rest - np.outer(modes[:, column], along)

@@ -246,7 +246,7 @@ class Site:
         problem, x = self.problem, self.x
         products = np.empty(vectors.shape[::-1])
         precision = problem.precision
-        central = central or precision > 1e-12
+        central = central or precision > 1e-12 or problem.settings.dimer_length is not None
         share = 0.1 * precision ** (1 / 3) if central else 4 * precision**0.5
         for row, v in enumerate(vectors.T):
             if problem.hvp is not None:

@@ -42,15 +42,43 @@ class Propagator:
     ) -> None:
         self.rates: Any
         if symmetric:
-            self.values, self.vectors = symmetric_modes(matrix)
-            chosen = _choose(self.values, self.vectors, aim, previous)
-            signs = np.ones(len(matrix))
-            signs[chosen] = -1
-            self.tracked, self.curvatures = self.vectors[:, chosen], self.values[chosen]
-            self.rates, self.inverse = -signs * self.values, (self.vectors * signs).T
+            self._reflect_gradient(matrix, aim, previous)
         else:
             self._reflect_field(matrix, aim, previous)
         self._in_box = metric @ self.vectors
+
+    def _reflect_gradient(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
+        self.values, self.vectors = values, vectors = symmetric_modes(matrix)
+        unstable = int(values.searchsorted(0.0))
+        if previous is not None and aim.index and aim.index < unstable and not aim.release:
+            return self._carry(vectors.T.dot(previous), unstable)
+        chosen = _choose(values, vectors, aim, previous)
+        signs = np.ones(len(matrix))
+        signs[chosen] = -1
+        self.tracked, self.curvatures = vectors[:, chosen], values[chosen]
+        self.rates, self.inverse = -signs * values, (vectors * signs).T
+
+    def _carry(self, tracked: Array, unstable: int) -> None:
+        """Turns the directions, given in the eigenbasis, as little as makes each stable or not.
+
+        Eigenvectors would swap where two eigenvalues pass each other, and lead the search back.
+        """
+        values, modes = self.values, self.vectors
+        shares, turn = symmetric_modes(tracked[:unstable].T.dot(tracked[:unstable]))
+        tracked = tracked.dot(turn)
+        tracked[:unstable] *= shares > 0.5
+        tracked[unstable:] *= shares <= 0.5
+        tracked /= np.sqrt(np.maximum(shares, 1 - shares))
+        self.tracked, self.curvatures = modes.dot(tracked), values.dot(tracked * tracked)
+        # The reflection R keeps stable and unstable modes apart, so √|H| makes R H symmetric.
+        roots = np.sqrt(np.abs(values))
+        roots = np.maximum(roots, 1e-5 * roots.max() or 1e-100)
+        scaled = roots[:, None] * (np.eye(len(values)) - 2 * tracked.dot(tracked.T))
+        self.rates, turn = symmetric_modes(scaled * np.copysign(roots, -values))
+        vectors = turn / roots[:, None]
+        lengths = np.sqrt((vectors * vectors).sum(axis=0))
+        self.vectors = modes.dot(vectors / lengths)
+        self.inverse = (turn * lengths).T.dot(scaled).dot(modes.T)
 
     def _reflect_field(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
         values, vectors, inverse = general_modes(matrix)

@@ -132,7 +132,7 @@ class Settings:
         "choice", "modes", "Landscape", "How downward searches leave a point: along its modes, or "
         "at random among the unstable ones.", choices=("modes", "uniform", "gaussian"))
     perturbation_pairs: int = declare(
-        "int", 1, "Landscape", "Random ± pairs for each combination.", low=1, **_RANDOM)
+        "int", 1, "Landscape", "Random ± pairs for each combination.", low=0, **_RANDOM)
     perturbation_size: float | None = declare(
         "float", None, "Landscape", "How far from a point its searches begin; None fits it to "
         "each point.", **_POSITIVE)

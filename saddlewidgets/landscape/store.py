@@ -130,7 +130,7 @@ class Store:
                 self.add_point(point)
             parents = self.state.parents.get(point.id, ())
             parent = -1 if origin is None else origin.id
-            if parent not in parents and (is_new or task.kind != "scatter"):
+            if parent not in parents and (is_new or origin is not None):
                 self.state.parents[point.id] = (*parents, parent)
             if origin is not None:
                 self._join(origin, point, search)
