@@ -39,7 +39,8 @@ class Scale:
         heights = heights[np.isfinite(heights)]
         low, high = (float(heights.min()), float(heights.max())) if len(heights) else (0.0, 0.0)
         if log:
-            low, high = math.floor(low), max(math.ceil(high), math.floor(low) + 1)
+            room = 0.5 * (high - low < 1e-6)
+            low, high = math.floor(low - room), math.ceil(high + room)
             return cls(low - 0.02 * (high - low), high + 0.02 * (high - low), log)
         flat = high - low <= 1e-9 * abs(high) + 1 / _LARGEST
         room = (0.1 * abs(high) or 1.0) if flat else margin * (high - low)

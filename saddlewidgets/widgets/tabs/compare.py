@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...dynamics.results import SearchResult
 from ...dynamics.settings import Settings
 from ...dynamics.survey import check_fit
 from ...figures.palette import index_style
-from ...systems.arguments import Array, suggestion
+from ...systems.arguments import Array
 from ..state import Overlay
 from .base import Tab, action
 from .charts import series, step_chart
@@ -33,10 +34,11 @@ from .parts import (
     stack,
     symbol,
 )
-from .race import METHODS, Runner, advance, stable_step
+from .race import METHODS, Entry, Runner, advance, as_entry, entry_settings, labels, stable_step
 from .table import cell, grid
 
 _FEWEST, _MOST = 2, 4
+_HEADS = ("Method", "Settings", "Outcome", "Steps", "Evaluations", "Time", "")
 _START = "Start of the race"
 _FRAME = 1 / 30
 # A slow method takes thousands of steps: each frame covers at least this share of those so far.
@@ -45,12 +47,12 @@ _COLORS = [index_style(number).color for number in (6, 4, 2, 5)]
 
 
 class Compare(Tab):
-    """Overlays the racers' paths on the plot, and lists their costs. The landscape is untouched."""
+    """While it is on show, the racers' paths lie on the plot. The landscape is untouched."""
 
     watches = frozenset({"landscape", "revision", "selected_search", "overlays"})
 
     def _begin(self) -> None:
-        self._entries: list[tuple[str, dict[str, Any]]] = [
+        self._entries: list[Entry] = [
             (name, {}) for name in ("automatic", "fixed step", "heavy ball")
         ]
         self._start: Array | None = None
@@ -58,9 +60,11 @@ class Compare(Tab):
         self._last: tuple[Array, int] | None = None
         self._runners: list[Runner] = []
         self._turn: object | None = None
+        self._raced = self.state.landscape.system
+        self._on_plot = False
 
     @property
-    def results(self) -> dict[str, Any]:
+    def results(self) -> dict[str, SearchResult | None]:
         """The SearchResult of each method of the last race; None for one that has not ended."""
         return {runner.label: runner.result for runner in self._runners}
 
@@ -76,7 +80,8 @@ class Compare(Tab):
         Each is a name from the menu, a Settings, or changes to the landscape's settings.
         """
         state, system = self.state, self.state.landscape.system
-        entries = [self._as_entry(method) for method in methods] or self._entries
+        present = state.landscape.settings
+        entries = [as_entry(method, present) for method in methods] or self._entries
         if not _FEWEST <= len(entries) <= _MOST:
             raise ValueError(f"A race takes two to four methods, not {len(entries)}.")
         typed = self._start if start is None else system.vector(start, "The start")
@@ -86,12 +91,16 @@ class Compare(Tab):
         step = stable_step(state.landscape, x)
         runners = [
             Runner(
-                label, system, x, sought if index is None else index, self._settings(entry, step)
+                label,
+                system,
+                x,
+                sought if index is None else index,
+                entry_settings(entry, present, step),
             )
-            for label, entry in zip(_labels(entries), entries, strict=True)
+            for label, entry in zip(labels(entries), entries, strict=True)
         ]
         self._entries, self._start, self._index = entries, typed, index
-        self._runners, self._turn = runners, object()
+        self._runners, self._turn, self._raced = runners, object(), system
         self._last = default
         self._refusals.forget()
         state.player.pause()
@@ -107,11 +116,12 @@ class Compare(Tab):
     def clear(self) -> None:
         """Takes the race off the plot."""
         self._runners, self._turn, self._last = [], None, None
-        self.state.overlays = ()
+        self._overlay(False)
 
     def draw(self, changed: set[str]) -> None:
-        if self._runners and not self.state.overlays:
-            # Reset, or a slider of the system's parameters, has taken the paths away.
+        is_wiped = self._on_plot and not self.state.overlays
+        if self._runners and (is_wiped or self._raced is not self.state.landscape.system):
+            # Reset, or a slider of the system's parameters, has put the race out of date.
             self.clear()
         if "revision" in changed or self.state.selected_search is not None:
             self._last = None
@@ -121,40 +131,30 @@ class Compare(Tab):
         self._turn = None
         super().close()
 
+    def _set_visible(self, visible: bool) -> None:
+        if self._runners and visible != self._visible:
+            self._turn = self._turn if visible else None
+            self._overlay(visible)
+        super()._set_visible(visible)
+
+    def _overlay(self, on_plot: bool) -> None:
+        self._on_plot = on_plot
+        pairs = zip(self._runners if on_plot else (), _COLORS, strict=False)
+        self.state.overlays = tuple(Overlay(each.label, color, each.path) for each, color in pairs)
+
     def _go_on(self, turn: object, steps: float) -> None:
         if turn is not self._turn:
             return
         state, began, self._turn = self.state, time.monotonic(), None
         going = advance(self._runners, steps, 0.7 * _FRAME if state._owner.has_loop else math.inf)
         if not going or not steps or state._link.ready:
-            pairs = zip(self._runners, _COLORS, strict=False)
-            state.overlays = tuple(Overlay(each.label, color, each.path) for each, color in pairs)
+            self._overlay(True)
         if going:
             self._turn = turn
             reached = min(len(each.residuals) for each in self._runners if each.result is None)
             steps = min(steps, reached) + max(state.speed * _FRAME, _HASTE * reached)
             rest = max(began + _FRAME - time.monotonic(), 0.005)
             state.later(rest, lambda: self._go_on(turn, steps))
-
-    def _as_entry(self, method: Any) -> tuple[str, dict[str, Any]]:
-        if isinstance(method, str):
-            if method not in METHODS:
-                hint = suggestion(method, METHODS)
-                raise ValueError(f"Choose from {', '.join(METHODS)}; not {method!r:.40}.{hint}")
-            return method, {}
-        if isinstance(method, Settings):
-            present = self.state.landscape.settings.to_dict()
-            named = method.changed()
-            method = {k: v for k, v in method.to_dict().items() if k in named or v != present[k]}
-        return "present settings", dict(method)
-
-    def _settings(self, entry: tuple[str, dict[str, Any]], step: float | None) -> Settings:
-        name, changes = entry
-        present = self.state.landscape.settings
-        fits = step and METHODS[name] and "step_size" not in present.changed()
-        return present.replace(**{"step_size": step} if fits else {}).replace(
-            **METHODS[name] | changes
-        )
 
     def _default(self) -> tuple[Array, int]:
         """The start and index of the selected search, or else of the latest from a start."""
@@ -169,13 +169,17 @@ class Compare(Tab):
 
     @action
     def _pick(self, place: int, value: str) -> None:
-        self._entries[place] = self._as_entry(value)[0], self._entries[place][1]
+        self._entries[place] = (
+            as_entry(value, self.state.landscape.settings)[0],
+            self._entries[place][1],
+        )
 
     @action
     def _type_settings(self, place: int, value: str) -> None:
         with self._refusals.reading(f"Settings {place + 1}", value):
             entry = self._entries[place][0], read_settings(value)
-            check_fit(self.state.landscape.system, self._settings(entry, None))
+            landscape = self.state.landscape
+            check_fit(landscape.system, entry_settings(entry, landscape.settings))
             self._entries[place] = entry
 
     @action
@@ -241,7 +245,7 @@ class Compare(Tab):
     def _line(self, place: int) -> Part:
         (name, changes), number = self._entries[place], place + 1
         raced = [runner.label for runner in self._runners][place : place + 1]
-        runner = self._runners[place] if raced == [_labels(self._entries)[place]] else None
+        runner = self._runners[place] if raced == [labels(self._entries)[place]] else None
         names, send = [(each, each) for each in METHODS], call(self._pick, place=place)
         method = select(f"Method {number}", "The method", names, name, send)
         used = runner and runner.settings.uses("step_size") and runner.settings.step_size
@@ -275,18 +279,3 @@ class Compare(Tab):
             cell("" if result is None else f"{result.evaluations:,}", True),
             cell(f"{show_number(round(1000 * runner.seconds, runner.seconds < 0.01), 6)} ms", True),
         ]
-
-
-_HEADS = ("Method", "Settings", "Outcome", "Steps", "Evaluations", "Time", "")
-
-
-def _labels(entries: list[tuple[str, dict[str, Any]]]) -> list[str]:
-    """Different from each other, for the legend."""
-    labels: list[str] = []
-    for name, changes in entries:
-        words = [name] * bool(METHODS[name] or not changes) + [show_settings(changes)] * bool(
-            changes
-        )
-        label = ", ".join(words)
-        labels.append(f"{label} ({len(labels) + 1})" if label in labels else label)
-    return labels

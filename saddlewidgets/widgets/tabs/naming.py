@@ -66,10 +66,10 @@ def mode_name(point: Point, mode: int) -> str:
     return f"{mode}: {mode_kind(point, mode)}, λ = {show_number(point.eigenvalues[mode], 3)}"
 
 
-def find_search(landscape: Landscape, search_id: int | None) -> Search | None:
+def find_search(landscape: Landscape, search_id: int) -> Search | None:
     """None for one that has not ended."""
     searches = landscape.searches
-    return searches[search_id] if search_id is not None and 0 <= search_id < len(searches) else None
+    return searches[int(search_id)] if search_id in range(len(searches)) else None
 
 
 def describe_task(task: Task) -> str:

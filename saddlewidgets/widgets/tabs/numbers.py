@@ -20,7 +20,8 @@ def show_number(value: complex | None, digits: int = 4) -> str:
     if value.imag:
         sign = "+" if value.imag > 0 else "-"
         return f"{show_number(value.real, digits)} {sign} {show_number(abs(value.imag), digits)}i"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value.real + 0.0:.{digits}g}")
+    rounded = float(f"{value.real + 0.0:.{digits}g}")
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{rounded:.{max(digits, 5)}g}")
 
 
 def show_vector(values: Iterable[float], digits: int = 4, most: int = 6, tiny: float = 0) -> str:

@@ -118,6 +118,6 @@ def labelled(label: str, control: Part, grow: bool = False) -> Part:
 
 def slider(name: str, title: str, value: int, highest: int, send: Send) -> Part:
     return part(
-        "input", "sw-slider", type="range", min=0, max=highest, value=value,
+        "input", "sw-range", type="range", min=0, max=highest, value=value,
         aria_label=name, title=title, data_send=send, disabled=not highest,
     )  # fmt: skip

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from ...dynamics.results import SearchResult
 from ...dynamics.settings import Settings
 from ...figures.arrays import Array
 from ...landscape.core import BaseLandscape
+from ...systems.arguments import suggestion
 from ...systems.system import System
+from .numbers import show_settings
 
 METHODS: dict[str, dict[str, Any]] = {
     "automatic": {"method": "auto"},
@@ -24,6 +26,41 @@ METHODS: dict[str, dict[str, Any]] = {
     "present settings": {},
 }
 _MOST_ROWS = 400
+
+# One of METHODS, and further changes to the settings.
+Entry = tuple[str, dict[str, Any]]
+
+
+def as_entry(method: object, present: Settings) -> Entry:
+    if isinstance(method, str):
+        if method not in METHODS:
+            hint = suggestion(method, METHODS)
+            raise ValueError(f"Choose from {', '.join(METHODS)}; not {method!r:.40}.{hint}")
+        return method, {}
+    if isinstance(method, Settings):
+        named, now = method.changed(), present.to_dict()
+        method = {k: v for k, v in method.to_dict().items() if k in named or v != now[k]}
+    if not isinstance(method, Mapping):
+        raise TypeError(f"A method is a name, a Settings or a dict of changes, not {method!r:.40}.")
+    return "present settings", dict(method)
+
+
+def entry_settings(entry: Entry, present: Settings, step: float | None = None) -> Settings:
+    """A method from the menu takes `step`, unless the user has chosen a step size."""
+    name, changes = entry
+    fits = step and METHODS[name] and "step_size" not in present.changed()
+    fitted = {"step_size": step} if fits else {}
+    return present.replace(**fitted | METHODS[name] | changes)
+
+
+def labels(entries: Sequence[Entry]) -> list[str]:
+    """Different from each other, for the legend."""
+    found: list[str] = []
+    for name, changes in entries:
+        words = [name] if METHODS[name] or not changes else []
+        label = ", ".join(filter(None, [*words, show_settings(changes)]))
+        found.append(f"{label} ({len(found) + 1})" if label in found else label)
+    return found
 
 
 class Runner:

@@ -70,14 +70,21 @@ class Searches(TableTab):
         self._retried: tuple[int, int] | None = None
 
     @action
-    def retry(self, search_id: int | None = None) -> None:
-        """Runs a search (by default the selected one) again with the change suggested for it."""
-        state = self.state
+    def retry(self, search_id: int | None = None, keep: bool = False) -> None:
+        """Runs a search (by default the selected one) again with the change suggested for it.
+
+        With `keep`, the change also goes into the landscape's settings, for all later searches.
+        """
+        state, landscape = self.state, self.state.landscape
         search_id = state.selected_search if search_id is None else search_id
-        search = find_search(state.landscape, search_id)
-        if search is None:
+        if search_id is None:
             raise ValueError("Select a search to retry.")
-        state.landscape.retry(search.id, run=False, **diagnose(search).changes)
+        if (search := find_search(landscape, search_id)) is None:
+            raise ValueError(f"There is no finished search {search_id!r:.40}.")
+        changes = diagnose(search).changes
+        landscape.retry(search.id, run=False, **changes)
+        if keep:
+            state.settings = landscape.settings.replace(**changes)
         self._retried = search.id, len(state.landscape.searches)
         self._filter = _ALL
         state.player.resume()
@@ -143,12 +150,11 @@ class Searches(TableTab):
             send = call(self._assign, trait="selected_point", value=point.id)
             link = point_link(point, "Select the point that it reached", send)
         if diagnosis.changes:
-            title = (
-                "Run this search again with the change; the landscape's settings stay as they are"
-            )
+            once, always = (call(self.retry, search_id=search.id, keep=k) for k in (False, True))
             retry = row(
-                button("Retry", title, call(self.retry, search_id=search.id), "primary"),
-                text(f"with {show_settings(diagnosis.changes)}", "sw-grow"),
+                text(f"Suggested: {show_settings(diagnosis.changes)}", "sw-sentence"),
+                button("Retry", "Run this search again with the change", once, "primary"),
+                button("Retry and keep", "Retry, and use the change in later searches too", always),
             )
         close = button(
             "×",

@@ -61,16 +61,24 @@ class Timeline(Tab):
 
     @action
     def rewind(self, step: int | None = None) -> None:
-        """Queues the search again from a step, by default the timeline's, for Run to go on."""
-        state = self.state
+        """Takes the search back to a step, by default the timeline's, and pauses there.
+
+        A finished search stays as it is, and goes on as a new one.
+        """
+        state, landscape = self.state, self.state.landscape
         search_id, history = self._required()
         step = state.timeline if step is None else step
-        self.scrub(_last(history) if step is None else step)
-        state.landscape.rewind(search_id, state.timeline or 0, run=False)
-        state.notice = (
-            f"Search {search_id} is rewound to step {state.timeline}. "
-            "Change what you like under Parameters, then press Run or Step."
-        )
+        step = as_whole_number(_last(history) if step is None else step, "step", 0, _last(history))
+        self._replay = None
+        state.player.pause()
+        landscape.rewind(search_id, step, run=False)
+        if landscape.running is None and landscape.queue[0].resume_at == step:
+            # The first step that it shows is the one that it was rewound to.
+            state.player.step()
+            sequel = "Change what you like under Parameters, then press Run or Step."
+        else:
+            sequel = "It goes on after the paused search: press Run."
+        state.notice = f"Search {search_id} is rewound to step {step}. {sequel}"
 
     def close(self) -> None:
         self._replay = None
