@@ -15,7 +15,7 @@ interface Traits extends PanelTraits {
 type Model = AnyModel<Traits>;
 
 const LARGEST_FIT = 1.15;
-const PADDING = { left: 66, right: 20, vertical: 18 };
+const PADDING = { left: 66, right: 22, vertical: 18 };
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -56,14 +56,13 @@ function rowLabels(cy: Core, rows: Traits["rows"]): HTMLElement[] {
   });
 }
 
-/** A small plus at the corner of each node that has untried directions. */
+/** A small plus beside each node that has untried directions. */
 function badges(cy: Core): SVGElement[] {
   const size = Math.min(13, 13 * cy.zoom() + 2);
   return (size < 6 ? [] : cy.nodes(".untried").toArray()).map((node) => {
     const badge = symbol({ symbol: "plus", color: "currentColor" });
     const { x, y } = node.renderedPosition();
-    const reach = cy.zoom() * (node.data("image") ? 35 : 18);
-    const [left, top] = [x + reach - size / 2, y - Math.min(reach, 24 * cy.zoom()) - size / 2];
+    const [left, top] = [x + node.renderedOuterWidth() / 2 + 1, y - size / 2];
     badge.style.cssText = `left: ${left}px; top: ${top}px; width: ${size}px; height: ${size}px`;
     return badge;
   });

@@ -13,6 +13,13 @@ export function make<K extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** An SVG element with attributes. */
+export function shape(tag: string, attributes: Record<string, string>): SVGElement {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const pair of Object.entries(attributes)) element.setAttribute(...pair);
+  return element;
+}
+
 /** Calls `update` now and whenever one of the traits changes, until the view is removed. */
 export function watch(
   model: AnyModel<any>,

@@ -1,4 +1,6 @@
 // Inline icons: an icon font would have to come from the internet.
+import { shape } from "./dom";
+
 const FILLED = {
   run: "M4 2.5v11l9.5-5.5z",
   pause: "M3.5 2.5h3v11h-3zM9.5 2.5h3v11h-3z",
@@ -21,14 +23,8 @@ const STROKED = {
 export type Icon = keyof typeof FILLED | keyof typeof STROKED;
 
 export function drawing(path: string, attributes: Record<string, string>): SVGElement {
-  const [svg, shape] = ["svg", "path"].map((tag) =>
-    document.createElementNS("http://www.w3.org/2000/svg", tag),
-  );
-  svg.setAttribute("viewBox", "0 0 16 16");
-  svg.setAttribute("class", "sw-icon");
-  svg.setAttribute("aria-hidden", "true");
-  for (const pair of Object.entries({ d: path, ...attributes })) shape.setAttribute(...pair);
-  svg.append(shape);
+  const svg = shape("svg", { viewBox: "0 0 16 16", class: "sw-icon", "aria-hidden": "true" });
+  svg.append(shape("path", { d: path, ...attributes }));
   return svg;
 }
 

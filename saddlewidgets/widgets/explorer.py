@@ -26,10 +26,11 @@ class Explorer(View):
         super().__init__(state)
         state = self.state
         self.player = state.player
+        # Views draw in the order in which they are made, and Pause should show first.
+        playbar, self.status = PlayBar(state), Status(state)
         self.header, self.files = Header(state), FileBar(state)
-        self.plot, self.graph = Plot(state), Graph(state)
-        self.status, self.tabs = Status(state), Tabs(state)
-        bars = ipywidgets.Box([PlayBar(state), self.files]).add_class("sw-bars")
+        self.plot, self.graph, self.tabs = Plot(state), Graph(state), Tabs(state)
+        bars = ipywidgets.Box([playbar, self.files]).add_class("sw-bars")
         pictures = ipywidgets.Box([self.plot, self.graph]).add_class("sw-pictures")
         self.add_class("sw-explorer")
         self.show(self.header, bars, pictures, self.status, self.tabs)

@@ -1,14 +1,19 @@
 """The state's line to the browser: styles and messages go out, theme and receipts come back."""
 
+import math
 import time
+from collections.abc import Callable
 
 import traitlets
 
 from .bundled import Bundled, static
 
-_MOST_UNACKNOWLEDGED = 2
+_MOST_UNANSWERED = 2
 # A page that was reloaded or hidden never answers, and must not stop the frames for good.
 _PATIENCE = 2.0
+# Each answer makes JupyterLab redraw its busy signs, which costs as much as a frame does.
+# So a browser that keeps up is asked only now and then.
+_KEEPS_UP, _FRAMES_ON_TRUST = 0.08, 4
 
 
 class Link(Bundled):
@@ -20,19 +25,36 @@ class Link(Bundled):
 
     def __init__(self) -> None:
         super().__init__()
-        self._sent = self._acknowledged = 0
-        self._sent_at = 0.0
+        self._asked = self._trusted = 0
+        self._waiting: dict[int, tuple[float, Callable[[float], None] | None]] = {}
+        self._round_trip = math.inf
 
     @property
     def ready(self) -> bool:
         """Whether the browser has drawn enough of the frames to be sent another."""
-        behind = self._sent - self._acknowledged
-        return behind < _MOST_UNACKNOWLEDGED or time.monotonic() > self._sent_at + _PATIENCE
+        if len(self._waiting) < _MOST_UNANSWERED:
+            return True
+        return time.monotonic() > self._waiting[self._asked][0] + _PATIENCE
 
     def end_frame(self) -> None:
-        self._sent += 1
-        self._sent_at = time.monotonic()
-        self.send({"frame": self._sent})
+        if self._trusted:
+            self._trusted -= 1
+        else:
+            self.ask()
+
+    def ask(self, on_drawn: Callable[[float], None] | None = None) -> None:
+        """Asks for a receipt. `on_drawn` gets the seconds that the browser needed to catch up."""
+        self._asked += 1
+        self._waiting[self._asked] = time.monotonic(), on_drawn
+        self._waiting.pop(self._asked - 10 * _MOST_UNANSWERED, None)
+        self.send({"frame": self._asked})
 
     def acknowledge(self, frame: int) -> None:
-        self._acknowledged = max(self._acknowledged, frame)
+        for number in [number for number in self._waiting if number <= frame]:
+            asked_at, on_drawn = self._waiting.pop(number)
+            delay = time.monotonic() - asked_at
+            self._round_trip = min(self._round_trip, delay)
+            lag = delay - self._round_trip
+            self._trusted = _FRAMES_ON_TRUST if lag < _KEEPS_UP else 0
+            if on_drawn is not None:
+                on_drawn(min(lag, _PATIENCE))

@@ -69,6 +69,7 @@ class Status(View):
     def __init__(self, state: State | Landscape) -> None:
         super().__init__(state)
         self._line = _Line()
+        self._write = self.throttle(self._write_line)
         self.on_action(
             self._line, workers=lambda value: setattr(self.state, "workers", value or None)
         )
@@ -80,6 +81,12 @@ class Status(View):
         return str(self._line.text)
 
     def draw(self, changed: set[str]) -> None:
+        if "playing" in changed:
+            self._write_line()
+        else:
+            self._write.request()
+
+    def _write_line(self) -> None:
         state = self.state
         self._line.update(
             text=" · ".join(self._parts()),
@@ -104,4 +111,5 @@ class Status(View):
             return ["Press Run, or click the plot to start a search there."]
         if failed := sum(search.index is None for search in landscape.searches):
             found[-1] += f", {failed:,} failed"
-        return ["Done", *found]
+        hint = ["Find all looks for more"] if landscape.untried() else []
+        return ["Done", *found, *hint]

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from ..dynamics.results import Outcome, Step
 from ..landscape.records import Event
+from ..systems.arguments import Array
+from .words import describe_ending
 
 if TYPE_CHECKING:
     from .state import State
@@ -26,14 +28,10 @@ class Player:
         self._until: Callable[[Event], bool] | None = None
         self._turn = 0
         self._credit = 0.0
-        self._ticked = 0.0
+        self._ticked = self._stopped_at = 0.0
         self._previous: Step | None = None
-
-    @property
-    def glide(self) -> float:
-        """How far, from 0 to 1, to draw the latest step: slow play still moves in every frame."""
-        slow = self._state.playing and self._state.speed * _FRAME < 1
-        return min(self._credit, 1.0) if slow else 1.0
+        self._latest: Step | None = None
+        self._at_outset = (0, 0)
 
     def run(self) -> None:
         """Plays the queue; if it is empty, from the system's start or the suggested restart."""
@@ -45,6 +43,8 @@ class Player:
 
     def pause(self) -> None:
         self._turn += 1
+        if self._state.playing:
+            self._stopped_at = time.monotonic()
         self._state.playing = False
 
     def step(self) -> None:
@@ -62,21 +62,30 @@ class Player:
 
     def reset(self) -> None:
         """Forgets all points and searches; undo brings them back."""
-        self.forget()
+        self._forget()
         state = self._state
         state.landscape.clear()
         state.overlays, state.change = (), None
         state.clear_messages()
 
-    def forget(self) -> None:
+    def _forget(self) -> None:
         self.pause()
-        self.drop_generator()
+        self._drop_generator()
 
-    def drop_generator(self) -> None:
+    def _drop_generator(self) -> None:
         """Lets go of the workers, if any. The landscape keeps its own progress."""
-        events, self._events, self._previous = self._events, None, None
+        events, self._events = self._events, None
+        self._previous = self._latest = None
         if events is not None:
             events.close()  # type: ignore[attr-defined]
+
+    def _place(self, step: Step) -> Array:
+        """Where to draw the latest step: slow play glides there, and so moves in every frame."""
+        state, previous = self._state, self._previous
+        if previous is None or step is not self._latest:
+            return step.x
+        slow = state.playing and state.speed * _FRAME < 1
+        return previous.x + min(self._credit, 1) * (step.x - previous.x) if slow else step.x
 
     def _seed_and_play(self, until: Callable[[Event], bool] | None) -> None:
         landscape = self._state.landscape
@@ -99,12 +108,13 @@ class Player:
         state = self._state
         state.clear_messages()
         state.selected_search, state.change = None, None
-        state.following_parameters = False
+        state._following_parameters = False
         self._until = until
         if state.playing:
             return
         self._turn += 1
         self._credit, self._ticked = 1.0, time.monotonic()
+        self._at_outset = len(state.landscape.points), len(state.landscape.searches)
         state.playing = True
         if state._owner.has_loop:
             self._schedule(0)
@@ -136,19 +146,31 @@ class Player:
                     self._events = state.landscape.steps(state.executor, state.workers)
                 event = next(self._events, None)
                 if event is None:
-                    self.forget()
+                    self._forget()
+                    state.notice = state.notice or self._ending()
                     break
                 steps -= event.kind == "step"
                 self._react(event)
         except BaseException:
-            self.forget()
+            self._forget()
             raise
         finally:
             state.frame += 1
         return steps
 
+    def _ending(self) -> str:
+        landscape, (points, searches) = self._state.landscape, self._at_outset
+        if landscape.busy:
+            return f"The run {landscape.state.stopped}. Run goes on from there."
+        if len(landscape.points) > points or self._state._following_parameters:
+            return ""
+        return describe_ending(landscape.searches[searches:])
+
     def _react(self, event: Event) -> None:
         state = self._state
+        if event.kind == "step" and event.step is not None:
+            self._previous = self._latest if event.step.iteration else None
+            self._latest = event.step
         if event.search is not None and event.search.outcome is Outcome.FUNCTION_RAISED:
             state.error = event.search.advice
         if reason := self._reason_to_pause(event):
@@ -160,8 +182,7 @@ class Player:
     def _reason_to_pause(self, event: Event) -> str:
         state, step, search = self._state, event.step, event.search
         if event.kind == "step" and step is not None:
-            previous, self._previous = self._previous, step
-            jumped = step.iteration and previous and step.residual > _JUMP * previous.residual
+            jumped = self._previous and step.residual > _JUMP * self._previous.residual
             if jumped and "jump" in state.pause_on:
                 return f"the residual jumped to {step.residual:.2g} at step {step.iteration}"
             if state.pause_when is not None and state.pause_when(step):

@@ -1,7 +1,8 @@
 """The one object that all views observe. Views never call each other."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..figures.projections import as_projection
 from ..files.landscape import Landscape
 from ..landscape.records import Point, Search
 from ..systems.arguments import Array
+from .history import History
 from .link import Link
 from .owner import Owner
 from .player import Player
@@ -19,7 +21,6 @@ from .words import describe_change
 
 Listener = Callable[[set[str]], None]
 _log = logging.getLogger("saddlewidgets")
-_MOST_REPLACED = 20
 # Larger systems rejoin their points in time slices after a slider has moved.
 _MOST_UNKNOWNS_AT_ONCE = 4
 
@@ -75,12 +76,10 @@ class State(t.HasTraits):
         self._owner = Owner()
         self._listeners: list[Listener] = []
         self._changed: set[str] = set()
-        self.following_parameters = False
+        self._following_parameters = False
         self._held = 0
         self._flush_due = False
-        self._earlier: list[Landscape] = []
-        # What redo brings back: a landscape, or None for a step in the landscape's own history.
-        self._later: list[Landscape | None] = []
+        self._history = History()
         self._link = Link()
         self._link.on_msg(self._on_message)
         self.player = Player(self)
@@ -106,19 +105,18 @@ class State(t.HasTraits):
         return next((search for search in searches if search.id == self.selected_search), None)
 
     def find_point(self, point_id: int | None) -> Point | None:
-        if point_id is None:
-            return None
-        return next((point for point in self.landscape.points if point.id == point_id), None)
+        if point_id is not None:
+            with suppress(ValueError):
+                return self.landscape.point(point_id)
+        return None
 
     def submit(self, command: Callable[..., object], *arguments: Any, **keywords: Any) -> None:
         """Runs a command on the owner's thread. An exception shows in the widget."""
 
         def work() -> None:
-            self._held += 1
-            self._guarded(lambda: command(*arguments, **keywords))
-            self._held -= 1
-            self._follow_landscape()
-            self._request_flush()
+            with self._as_one_change():
+                self._guarded(lambda: command(*arguments, **keywords))
+                self._follow_landscape()
 
         self._owner.call(work)
 
@@ -171,11 +169,11 @@ class State(t.HasTraits):
     def set_parameters(self, values: dict[str, float]) -> None:
         """Moves the system's parameters; the points follow."""
         at_once = self.landscape.system.dim <= _MOST_UNKNOWNS_AT_ONCE
-        self.player.forget()
+        self.player._forget()
         change = self.landscape.set_parameters(values, run=at_once)
         if not at_once:
             self.player.resume()
-        self.following_parameters = True
+        self._following_parameters = True
         # A drag makes many changes: the last one that did something stays on show.
         if words := describe_change(change):
             at = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
@@ -193,43 +191,31 @@ class State(t.HasTraits):
 
     def replace(self, landscape: Landscape) -> None:
         """Shows another landscape, in a way that `undo` takes back."""
-        self._earlier = [*self._earlier[-_MOST_REPLACED:], self.landscape]
-        self._later = []
-        self.landscape = landscape
+        earlier, self.landscape = self.landscape, landscape
+        if landscape is not earlier:
+            self._history.leave(earlier)
 
     @property
     def can_undo(self) -> bool:
-        return self.landscape.can_undo or bool(self._earlier)
+        return self._history.can_undo(self.landscape)
 
     @property
     def can_redo(self) -> bool:
-        return self.landscape.can_redo or any(step is not None for step in self._later)
+        return self._history.can_redo(self.landscape)
 
     def undo(self) -> None:
-        self.player.pause()
-        self.clear_messages()
-        self.change = None
-        if self.landscape.can_undo:
-            self.landscape.undo()
-            self._later.append(None)
-        elif self._earlier:
-            self._later.append(self.landscape)
-            self.landscape = self._earlier.pop()
+        """Takes back the last action on the landscape, or else its replacement of another."""
+        self._travel(self._history.undo)
 
     def redo(self) -> None:
-        self.player.pause()
-        step = self._later.pop() if self._later else None
-        if step is not None:
-            self._earlier.append(self.landscape)
-            self.landscape = step
-        elif self.landscape.can_redo:
-            self.landscape.redo()
-        elif self._later:
-            self.redo()
+        self._travel(self._history.redo)
+
+    def clear_messages(self) -> None:
+        self.error = self.notice = ""
 
     def close(self) -> None:
         """Stops playing and lets go of the landscape."""
-        self.player.pause()
+        self.player._forget()
         self.landscape.unobserve(self._on_landscape)
         self._listeners.clear()
         self._link.layout.close()
@@ -248,31 +234,43 @@ class State(t.HasTraits):
             as_projection(proposal.value, system.dim, system.variables)([system.default_start()])
         return proposal.value
 
-    def _on_change(self, change: Any) -> None:
+    def _travel(self, way: Callable[[Landscape], Landscape]) -> None:
+        with self._as_one_change():
+            self.player.pause()
+            self.clear_messages()
+            self.change = None
+            self.landscape = way(self.landscape)
+
+    @contextmanager
+    def _as_one_change(self) -> Iterator[None]:
         self._held += 1
         try:
+            yield
+        finally:
+            self._held -= 1
+            self._request_flush()
+
+    def _on_change(self, change: Any) -> None:
+        with self._as_one_change():
             self._changed.add(change.name)
             if change.name == "landscape":
                 self._adopt(change.old)
             elif change.name == "settings":
                 self.landscape.settings = change.new
             elif change.name in ("workers", "executor"):
-                self.player.drop_generator()
+                self.player._drop_generator()
             elif change.name == "selected_search":
                 self.timeline = None
-        finally:
-            self._held -= 1
-        self._request_flush()
 
     def _adopt(self, old: Landscape | None) -> None:
         if isinstance(old, Landscape):
             old.unobserve(self._on_landscape)
-        self.player.forget()
+        self.player._forget()
         self.landscape.observe(self._on_landscape)
         self.selected_point = self.hovered_point = self.selected_search = None
         self.perturbation, self.perturbation_vector, self.perturbation_mode = "modes", None, 0
         self.overlays, self.route, self.change, self.projection = (), (), None, None
-        self.following_parameters = False
+        self._following_parameters = False
         self.error = self.notice = ""
         self._follow_landscape()
         self.revision += 1
@@ -304,17 +302,15 @@ class State(t.HasTraits):
         self._flush_due = False
         if self.playing and "playing" not in self._changed and not self._link.ready:
             return
-        self._held += 1
-        self._follow_landscape()
-        if "revision" in self._changed:
-            self._forget_what_is_gone()
-        changed, self._changed = self._changed, set()
-        for listener in list(self._listeners):
-            self._guarded(listener, changed)
-        self._link.update(error=self.error, notice=self.notice)
-        self._link.end_frame()
-        self._held -= 1
-        self._request_flush()
+        with self._as_one_change():
+            self._follow_landscape()
+            if "revision" in self._changed:
+                self._forget_what_is_gone()
+            changed, self._changed = self._changed, set()
+            for listener in list(self._listeners):
+                self._guarded(listener, changed)
+            self._link.update(error=self.error, notice=self.notice)
+            self._link.end_frame()
 
     def _guarded(self, work: Callable[..., object], *arguments: Any) -> None:
         try:
@@ -327,13 +323,10 @@ class State(t.HasTraits):
     def _on_message(self, _link: Link, content: dict[str, Any], _buffers: object) -> None:
         match content.get("action"):
             case "drawn":
-                self._link.acknowledge(content["frame"])
+                self.submit(self._link.acknowledge, content["frame"])
             case "theme":
                 self.submit(setattr, self, "dark", bool(content["dark"]))
             case "dismiss":
                 self.submit(self.clear_messages)
             case "gone":
                 self.submit(self.player.pause)
-
-    def clear_messages(self) -> None:
-        self.error = self.notice = ""

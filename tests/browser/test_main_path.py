@@ -4,10 +4,10 @@ import json
 import re
 
 import pytest
-from browser import servers
-from browser.pages import LIVE_PATH, ExplorerPage, collect_errors, expect
 
 import saddlewidgets as sw
+from browser import servers
+from browser.pages import LIVE_PATH, ExplorerPage, collect_errors, expect
 
 BUTTERFLY = "x^4 - 1.5x^2y^2 + y^4 - 2y^3 + y^2 + x^2y - 2x^2"
 

@@ -1,6 +1,7 @@
 """Files through the browser, and what notebooks do to a running Explorer."""
 
 import pytest
+
 from browser.pages import ExplorerPage, expect
 
 SLOW = "sw.examples.butterfly(), settings=sw.Settings(method='fixed', step_size=1e-4)"

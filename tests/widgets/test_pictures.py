@@ -30,7 +30,7 @@ def test_every_example_is_drawn_running_and_replayed(example):
         state.projection = "principal"
     assert state.error == ""
     assert graph.shown == [point.id for point in state.landscape.points]
-    assert drawn(plot, bqplot.Scatter)
+    assert plot._surface.pen["head"] and plot._surface.pen["arrows"]
 
 
 def test_the_view_follows_the_points_and_the_timeline_moves_the_head():
@@ -41,7 +41,7 @@ def test_the_view_follows_the_points_and_the_timeline_moves_the_head():
     assert 15 < left < 25 and 35 < right < 45
     search = state.landscape.searches[-1]
     state.selected_search, state.timeline = search.id, 2
-    np.testing.assert_allclose(drawn(plot, bqplot.Scatter)[-1], [search.path[2]])
+    np.testing.assert_allclose(plot._surface.pen["head"]["at"], search.path[2])
     assert "reflected force" in legend(plot)
 
 

@@ -87,7 +87,7 @@ class Elements:
             "node[?polygon]": {"shape-polygon-points": "data(polygon)"},
             'node[shape = "diamond"]': {"width": 40, "height": 40},
             'node[shape = "triangle"]': {"width": 40, "height": 36, "text-margin-y": 6},
-            "node[?image]": _THUMBNAIL | {"background-color": colors.background},
+            "node[?image]": _THUMBNAIL | {"background-color": colors.background} | label,
             "node[?below]": _LABEL_BELOW | label,
             "node.selected, node.hovered": glow,
             "node.route": {"border-width": 4, "border-color": colors.highlight},
@@ -129,9 +129,14 @@ _THUMBNAIL = {
     "background-fit": "contain",
     "border-width": 3,
     "border-color": "data(color)",
+    "text-halign": "left",
+    "text-margin-x": -4,
+    "text-margin-y": 0,
 }
 _LABEL_BELOW = {
     "text-valign": "bottom",
+    "text-halign": "center",
+    "text-margin-x": 0,
     "text-margin-y": 4,
     "font-size": 12,
     "text-background-opacity": 0.8,

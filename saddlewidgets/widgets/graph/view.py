@@ -144,7 +144,7 @@ class Graph(View):
         """The distances between columns and between rows that fill the panel best."""
         columns, rows = zip(*self._places.values(), strict=True) if self._places else ((0,), (0,))
         width, height = max(columns) - min(columns), max(max(rows), 1)
-        across, up = (84, 96) if thumbnails else (52, 96)
+        across, up = (104, 92) if thumbnails else (76 if width <= 5 else 58, 100)
         return across, max(up, round(_ASPECT * across * width / height / 16) * 16)
 
     def _looks(self, points: Sequence[Point]) -> dict[int, dict[str, Any]]:
@@ -165,7 +165,7 @@ class Graph(View):
             looks[point.id] = {
                 "index": point.index,
                 "label": caption(point, 14),
-                "below": bool(point.name or image),
+                "below": bool(point.name),
                 "color": style.color,
                 "ink": style.text_color,
                 "shape": style.cytoscape,

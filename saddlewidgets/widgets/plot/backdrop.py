@@ -39,7 +39,8 @@ class Backdrop:
         system, projection, box = plane.system, plane.projection, self._canvas.box
         where = None if through is None else through.tobytes()
         sampled = (system, projection, box.tobytes(), where)
-        drawn = (sampled, dark, tuple(energies))
+        # Points of equal energy, as symmetric systems have many, add no contour level.
+        drawn = (sampled, dark, {round(energy or 0.0, 12) for energy in energies})
         if drawn == self._drawn:
             return
         if sampled != self._sampled:

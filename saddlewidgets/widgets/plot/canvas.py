@@ -6,7 +6,7 @@ import bqplot
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...figures.arrays import Array, join_lines
+from ...figures.arrays import Array
 from ...figures.palette import Theme
 
 MARGIN = {"top": 34, "right": 12, "bottom": 74, "left": 52}
@@ -20,6 +20,16 @@ Legend = list[dict[str, str]]
 def entry(label: str, color: str, symbol: str) -> dict[str, str]:
     """An entry of the legend; js/shared/legend.ts draws the symbols."""
     return {"label": label, "color": color, "symbol": symbol}
+
+
+def arrows(tail: Array, vectors: Array, length: int, *looks: tuple[str, float]) -> dict[str, Any]:
+    """Arrows along the rows of `vectors`, for js/plot/pen.ts. The longest is `length` pixels.
+
+    `looks` has a colour and a width for each, or one for all.
+    """
+    vectors = np.nan_to_num(vectors, posinf=0, neginf=0)
+    units = vectors / (abs(vectors).max(initial=0) or 1)
+    return {"tail": tail.tolist(), "vectors": units.tolist(), "length": length, "looks": looks}
 
 
 class Canvas:
@@ -92,25 +102,6 @@ class Canvas:
     def pixel(self) -> Array:
         """A pixel's width and height in the plot's own units."""
         return np.ptp(self.box, axis=1) / self.size
-
-    def arrows(self, tail: Array, vectors: Array, length: float) -> Array:
-        """Arrows from `tail` along the rows of `vectors`; the longest is `length` pixels."""
-        return join_lines(self.each_arrow(tail, vectors, length))
-
-    def each_arrow(self, tail: Array, vectors: Array, length: float) -> list[Array]:
-        with np.errstate(all="ignore"):
-            shafts = vectors / self.pixel
-            shafts = shafts * length / np.hypot(*shafts.T).max(initial=0)
-        return [tail + _arrow(shaft) * self.pixel for shaft in shafts]
-
-
-def _arrow(shaft: Array) -> Array:
-    length = np.hypot(*shaft)
-    if not length > 3:
-        return NOTHING
-    back = -shaft * min(8 / length, 0.5)
-    side = 0.5 * back[::-1] * [1, -1]
-    return np.array([[0, 0], shaft, shaft + back + side, shaft, shaft + back - side])
 
 
 def _ticks(low: float, high: float) -> Array:

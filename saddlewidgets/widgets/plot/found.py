@@ -14,7 +14,7 @@ from ..words import caption
 from .canvas import NOTHING, Canvas, Legend, entry
 
 _SHAPES = dict.fromkeys(index_style(index).bqplot for index in range(20))
-_MOST_PATHS, _MOST_ROWS, _MOST_EDGES = 200, 150, 1500
+_MOST_PATHS, _MOST_ROWS, _MOST_EDGES = 200, 600, 1500
 _MOST_NUMBERED = 16
 
 
@@ -42,13 +42,12 @@ class Paths:
             for search in landscape.searches[-_MOST_PATHS:]
             if len(search.path) and (search.index is None or not symmetric)
         ]
-        self._cache = {s: self._cache.get(s, NOTHING) for s in searches}
-        for search, line in self._cache.items():
-            if line is NOTHING:
-                whole = plane.path(search)
-                self._cache[search] = whole[thin(len(whole), _MOST_ROWS)]
-        failed = [line for search, line in self._cache.items() if search.index is None]
-        ended = {s: line for s, line in self._cache.items() if self._still_holds(s, line, plane)}
+        known = self._cache
+        self._cache = {s: known[s] if s in known else plane.path(s) for s in searches}
+        rows = _MOST_ROWS if sum(map(len, self._cache.values())) < 10 * _MOST_ROWS else 40
+        lines = {search: line[thin(len(line), rows)] for search, line in self._cache.items()}
+        failed = [line for search, line in lines.items() if search.index is None]
+        ended = {s: line for s, line in lines.items() if self._still_holds(s, line, plane)}
         shown = {frozenset((search.origin, search.point)) for search in ended}
         bare = [e for e in landscape.edges if frozenset((e.source, e.target)) not in shown]
         put(self._failed, join_lines(failed), colors.failed)
@@ -82,7 +81,8 @@ class Points:
 
     def draw(self, state: State, plane: Plane) -> None:
         points, colors, put = state.landscape.points, theme(state.dark), self._canvas.put
-        size = int(np.clip(4000 / max(len(points), 1), 18, 115))
+        # Few sizes, since bqplot answers a new one by drawing every mark again.
+        size = 115 if len(points) <= 40 else 50 if len(points) <= 150 else 20
         for shape, mark in self._markers.items():
             own = [point for point in points if index_style(point.index).bqplot == shape]
             fills = [index_style(point.index).color for point in own] or [colors.text]

@@ -1,22 +1,23 @@
 """The search in hand, running or replayed: its path, its moving point and the arrows on it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...dynamics.results import History
-from ...figures.arrays import Array, join_lines, thin
+from ...figures.arrays import Array, thin
 from ...figures.palette import index_style, theme
 from ...figures.paper.plane import Plane
 from ..state import State
-from .canvas import NOTHING, Canvas, Legend, entry
+from .canvas import NOTHING, Canvas, Legend, arrows, entry
 
 _MOST_ROWS = 600
 # Above this many unknowns, copying the whole history for every frame costs more than the search.
 _MOST_UNKNOWNS_REREAD = 200
 _MOST_DIRECTIONS = 4
 _MOST_OVERLAYS = 4
-_FORCE, _REFLECTED, _TRACKED = "#8C8C8C", "#E0322B", "#8A4FD6"
+_FORCE, _REFLECTED, _TRACKED = ("#8C8C8C", 4.0), ("#E0322B", 2.2), ("#9A62E6", 1.8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,7 @@ def moment_of(state: State) -> Moment | None:
         return _recalled(running.id, running.history(), state.timeline, task.origin, task.index)
     whole = len(step.x) <= _MOST_UNKNOWNS_REREAD or not state.playing
     path = running.history().path if whole else step.x[None]
-    if len(path) > 1 and (glide := state.player.glide) < 1:
-        path = np.vstack([path[:-1], path[-2] + glide * (path[-1] - path[-2])])
+    path = np.vstack([path[:-1], state.player._place(step)])
     sought = step.directions.shape[1]
     return Moment(
         running.id, step.iteration, path, task.origin, sought, step.directions, step.force
@@ -73,34 +73,25 @@ class Moving:
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self._path = canvas.line(2.6)
-        self._tracked = canvas.line(1.8)
-        self._force = canvas.line(4)
-        self._reflected = canvas.line(2)
-        self._head = canvas.markers("circle", 70, stroke_width=1.5)
         self._trail, self._trail_of = NOTHING, (-1, id(None))
+        self.head: dict[str, Any] | None = None
+        self.arrows: list[dict[str, Any]] = []
         self.legend: Legend = []
 
     def draw(self, state: State, plane: Plane, moment: Moment | None) -> None:
-        colors, put = theme(state.dark), self._canvas.put
-        self.legend = []
-        line = tracked = force = reflected = NOTHING
-        color = ""
-        if moment is not None:
-            line = self._line(plane, moment)
-            color = colors.text if moment.sought is None else index_style(moment.sought).color
-            # At the engine's own speed arrows would only flicker.
-            if not (state.playing and state.speed > 1000) and np.isfinite(line[-1]).all():
-                tracked, force, reflected = self._arrows(plane, moment, line[-1])
-                self.legend = [
-                    entry("force", _FORCE, "arrow"),
-                    entry("reflected force", _REFLECTED, "arrow"),
-                    entry("tracked directions", _TRACKED, "arrow"),
-                ]
-        put(self._path, line, color)
-        put(self._head, line[-1:][np.isfinite(line[-1:]).all(axis=1)], color, stroke=colors.text)
-        put(self._tracked, tracked, _TRACKED)
-        put(self._force, force, _FORCE)
-        put(self._reflected, reflected, _REFLECTED)
+        self.head, self.arrows, self.legend = None, [], []
+        if moment is None:
+            self._canvas.put(self._path, NOTHING)
+            return
+        line, sought = self._line(plane, moment), moment.sought
+        color = theme(state.dark).text if sought is None else index_style(sought).color
+        self._canvas.put(self._path, line, color)
+        if not np.isfinite(line[-1]).all():
+            return
+        self.head = {"at": line[-1].tolist(), "color": color}
+        # At the engine's own speed arrows would only flicker.
+        if not (state.playing and state.speed > 1000):
+            self._add_arrows(plane, moment, line[-1])
 
     def _line(self, plane: Plane, moment: Moment) -> Array:
         line = plane(moment.path[thin(len(moment.path), _MOST_ROWS)])
@@ -112,19 +103,21 @@ class Moving:
         self._trail, self._trail_of = line, key
         return line
 
-    def _arrows(self, plane: Plane, moment: Moment, tail: Array) -> tuple[Array, Array, Array]:
-        force, directions, canvas = moment.force, moment.directions, self._canvas
+    def _add_arrows(self, plane: Plane, moment: Moment, tail: Array) -> None:
+        force, directions = moment.force, moment.directions
         if force is None:
             if not plane.system.can_evaluate:
-                return NOTHING, NOTHING, NOTHING
+                return
             force = plane.system.forces(moment.x)[0]
-        if directions is None:
-            return NOTHING, canvas.arrows(tail, in_plane(plane, moment.x, [force]), 54), NOTHING
-        reflected = force - 2 * directions @ (directions.T @ force)
-        plain, turned = canvas.each_arrow(tail, in_plane(plane, moment.x, [force, reflected]), 54)
-        ways = in_plane(plane, moment.x, list(directions.T[:_MOST_DIRECTIONS]))
-        tracked = [canvas.arrows(tail, np.array([way, -way]), 30) for way in ways]
-        return join_lines(tracked), plain, turned
+        forces, self.legend = [force], [entry("force", _FORCE[0], "arrow")]
+        if directions is not None:
+            with np.errstate(all="ignore"):
+                forces.append(force - 2 * directions @ (directions.T @ force))
+            ways = in_plane(plane, moment.x, list(directions.T[:_MOST_DIRECTIONS]))
+            self.arrows = [arrows(tail, np.array([way, -way]), 30, _TRACKED) for way in ways]
+            self.legend.append(entry("reflected force", _REFLECTED[0], "arrow"))
+            self.legend.append(entry("tracked directions", _TRACKED[0], "arrow"))
+        self.arrows.append(arrows(tail, in_plane(plane, moment.x, forces), 54, _FORCE, _REFLECTED))
 
 
 class Extras:
@@ -133,7 +126,7 @@ class Extras:
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
         self._overlays = [canvas.line(2.2, 0.9) for _ in range(_MOST_OVERLAYS)]
-        self._preview = canvas.line(2.2)
+        self.arrows: list[dict[str, Any]] = []
         self.legend: Legend = []
 
     def draw(self, state: State, plane: Plane) -> None:
@@ -144,17 +137,14 @@ class Extras:
             put(mark, plane(path[thin(len(path), _MOST_ROWS)]), overlay.color)
         for mark in self._overlays[len(overlays) :]:
             put(mark, NOTHING)
-        point, arrows, color = state.point, NOTHING, theme(state.dark).text
-        idle = not state.playing and state.selected_search is None
-        if (
-            point is not None
-            and idle
-            and point.id in plane.places
-            and (ways := perturbation_ways(state))
-        ):
-            arrows = self._canvas.arrows(plane.places[point.id], in_plane(plane, point.x, ways), 40)
-            self.legend.append(entry("perturbation", color, "arrow"))
-        put(self._preview, arrows, color)
+        point, color, self.arrows = state.point, theme(state.dark).text, []
+        if point is None or point.id not in plane.places:
+            return
+        if not state.playing and state.selected_search is None:
+            ways = in_plane(plane, point.x, perturbation_ways(state))
+            if len(ways):
+                self.arrows = [arrows(plane.places[point.id], ways, 40, (color, 2.0))]
+                self.legend.append(entry("perturbation", color, "arrow"))
 
 
 def perturbation_ways(state: State) -> list[Array]:

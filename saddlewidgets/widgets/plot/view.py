@@ -40,6 +40,7 @@ class _Surface(Bundled):
     box = t.List[Any]().tag(sync=True)
     targets = t.List[Any](help="[id, x, y] for each point.").tag(sync=True)
     legend = t.List[Any]().tag(sync=True)
+    pen = t.Dict(help="The moving point, and all arrows.").tag(sync=True)
     tip = t.Unicode().tag(sync=True)
     tools = t.Dict().tag(sync=True)
     portrait = t.Dict().tag(sync=True)
@@ -61,7 +62,7 @@ class Plot(View):
         self._projection: Projection | None = None
         self._projected_points = 0
         self._plane: Plane
-        self._found = self.throttle(self._draw_found)
+        self._found = self.throttle(self._draw_found, rest=0.2)
         self._behind = self.throttle(self._draw_backdrop, rest=0.6)
         self.on_action(
             self._surface,
@@ -145,19 +146,20 @@ class Plot(View):
     def _draw_found(self) -> None:
         state, canvas = self.state, self._canvas
         self._project()
+        if self._shows_state:
+            return
         plane, box = self._plane, self._chosen_box
         if box is None:
             present = canvas.box if self._framed and plane.places else None
-            settled = not (state.playing or state.landscape.busy or state.following_parameters)
+            settled = not (state.playing or state.landscape.busy or state._following_parameters)
             box, self._framed = frame(plane, present, canvas.size, settled), True
         moved = not np.array_equal(box, canvas.box)
         canvas.show_box(box)
         canvas.label(plane.labels, theme(state.dark))
-        if not self._shows_state:
-            self._paths.draw(state, plane)
-            self._points.draw(state, plane)
-            self._points.draw_selection(state, plane)
-            self._extras.draw(state, plane)
+        self._paths.draw(state, plane)
+        self._points.draw(state, plane)
+        self._points.draw_selection(state, plane)
+        self._extras.draw(state, plane)
         targets = [[id, *np.nan_to_num(place).tolist()] for id, place in plane.places.items()]
         self._surface.update(box=box.tolist(), targets=targets)
         if moved:
@@ -168,10 +170,10 @@ class Plot(View):
 
     def _draw_backdrop(self) -> None:
         landscape = self.state.landscape
-        hidden = self._shows_state or not landscape.system.can_evaluate
-        energies = [point.energy for point in landscape.points]
-        through = None if hidden else self._anchor()
-        self._backdrop.draw(self._plane, through, energies, self.state.dark)
+        if not self._shows_state:
+            energies = [point.energy for point in landscape.points]
+            through = self._anchor() if landscape.system.can_evaluate else None
+            self._backdrop.draw(self._plane, through, energies, self.state.dark)
 
     def _draw_moving(self) -> None:
         state, system = self.state, self.state.landscape.system
@@ -180,6 +182,7 @@ class Plot(View):
         layers = (self._points, self._backdrop, self._paths, self._moving, self._extras)
         self._surface.update(
             legend=[] if self._shows_state else [e for layer in layers for e in layer.legend],
+            pen={"head": self._moving.head, "arrows": self._extras.arrows + self._moving.arrows},
             tip=describe_point(state.find_point(state.hovered_point), system),
             tools=self._tools(),
             portrait=self._portrait(moment) if has_portraits(system) else {},
@@ -206,7 +209,7 @@ class Plot(View):
         hovered = state.find_point(state.hovered_point)
         point = hovered or state.point or (points[-1] if points else None)
         if moment is not None and hovered is None:
-            x, title = moment.x, f"Search {moment.id}, step {moment.iteration}"
+            x, title = moment.x, f"The search at step {moment.iteration}"
         elif point is not None:
             x, title = point.x, describe_point(point, system).replace("\n", ", ")
         else:
