@@ -1,9 +1,7 @@
 import pytest
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    State,
-)
+from saddlewidgets.widgets import State
 
 
 @pytest.fixture(scope="module")

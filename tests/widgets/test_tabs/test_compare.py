@@ -5,10 +5,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, until
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Compare,
-    Tabs,
-)
+from saddlewidgets.widgets import Compare, Tabs
 
 SLOW = sw.Settings(method="fixed", step_size=1e-4)
 

@@ -6,11 +6,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, until, words
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Diagnostics,
-    State,
-    Tabs,
-)
+from saddlewidgets.widgets import Diagnostics, State, Tabs
 
 SLOW = sw.Settings(method="fixed", step_size=1e-4)
 

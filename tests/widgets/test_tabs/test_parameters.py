@@ -3,10 +3,7 @@ from widgets.test_tabs.screen import Screen
 
 import saddlewidgets as sw
 from saddlewidgets.dynamics.settings import DECLARATIONS
-from saddlewidgets.widgets import (
-    Parameters,
-    State,
-)
+from saddlewidgets.widgets import Parameters, State
 
 SLOW = sw.Settings(method="fixed", step_size=1e-4)
 

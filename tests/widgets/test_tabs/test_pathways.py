@@ -1,10 +1,7 @@
 from widgets.test_tabs.screen import Screen, minima
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Pathways,
-    Tabs,
-)
+from saddlewidgets.widgets import Pathways, Tabs
 
 
 def test_the_route_and_its_barriers(state):

@@ -2,10 +2,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, descend, minima
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Points,
-    State,
-)
+from saddlewidgets.widgets import Points, State
 
 
 def test_the_inspector_shows_the_hovered_point_or_else_the_selected(state):

@@ -5,10 +5,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, descend, minima, words
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Restart,
-    State,
-)
+from saddlewidgets.widgets import Restart, State
 
 
 def test_a_typed_vector_completes_muller_brown(partial):

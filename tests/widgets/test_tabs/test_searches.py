@@ -2,10 +2,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, words
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Searches,
-    State,
-)
+from saddlewidgets.widgets import Searches, State
 
 
 @pytest.mark.parametrize("button", ["Retry", "Retry and keep"])

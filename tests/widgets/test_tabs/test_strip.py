@@ -3,9 +3,7 @@ import pytest
 from widgets.test_tabs.screen import Screen, descend, minima
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import (
-    Tabs,
-)
+from saddlewidgets.widgets import Tabs
 
 NAMES = ("Restart", "Parameters", "Diagnostics", "Searches", "Points", "Pathways", "Compare")
 
