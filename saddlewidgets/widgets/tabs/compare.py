@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ...dynamics.results import SearchResult
 from ...dynamics.settings import Settings
 from ...dynamics.survey import check_fit
-from ...figures.palette import index_style
 from ...systems.arguments import Array
 from ..state import Overlay
 from .base import Tab, action
@@ -43,7 +42,8 @@ _START = "Start of the race"
 _FRAME = 1 / 30
 # A slow method takes thousands of steps: each frame covers at least this share of those so far.
 _HASTE = 0.03
-_COLORS = [index_style(number).color for number in (6, 4, 2, 5)]
+# Unlike the nullclines, which share the plot with them.
+_COLORS = ("#8A4FD6", "#E69F00", "#E0322B", "#3FA7E0")
 
 
 class Compare(Tab):
@@ -159,7 +159,7 @@ class Compare(Tab):
     def _default(self) -> tuple[Array, int]:
         """The start and index of the selected search, or else of the latest from a start."""
         landscape = self.state.landscape
-        starts = (each for each in reversed(landscape.searches) if each.origin is None)
+        starts = (each for each in reversed(landscape.searches) if each.task.kind == "start")
         if self._last is not None:
             return self._last
         search = self.state.search or next(starts, None)

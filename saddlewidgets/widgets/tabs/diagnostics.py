@@ -29,10 +29,7 @@ class Diagnostics(Timeline):
     def check_derivatives(self) -> list[str]:
         """Compares the given derivatives with differences. Returns a sentence for each fault."""
         faults = derivatives.check(self.state.landscape)
-        if self.state.landscape.system.formula is not None:
-            agreement = "No fault found: a formula's derivatives are exact."
-        else:
-            agreement = "No fault found: any derivatives given agree with differences."
+        agreement = "No fault found: any derivatives given agree with differences."
         self._checked = message(" ".join(faults) or agreement, is_fault=bool(faults))
         return faults
 

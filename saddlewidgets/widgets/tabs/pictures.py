@@ -11,7 +11,7 @@ from ..state import State
 from .numbers import show_number
 from .parts import Child, Part, Send, muted, part, slider
 
-_PIXELS = 300
+_PIXELS = 328
 
 
 def pictures(
