@@ -25,7 +25,9 @@ const ARROWS: Record<string, [number, number]> = {
 
 function fit(cy: Core): void {
   if (cy.nodes().empty() || !cy.width()) return;
-  const box = cy.nodes().boundingBox({ includeOverlays: false });
+  // Without the selection's glow, so that hovering moves nothing.
+  const bare = { includeOverlays: false, includeUnderlays: false };
+  const box = cy.nodes().boundingBox(bare);
   const [width, height] = [cy.width() - PADDING.left - PADDING.right, cy.height()];
   const zoom = Math.min(LARGEST_FIT, width / box.w, (height - 2 * PADDING.vertical) / box.h);
   const x = PADDING.left + (width - zoom * (box.x1 + box.x2)) / 2;
@@ -135,7 +137,8 @@ function attach(cy: Core, { model, el, signal }: RenderProps<Traits>): void {
   const forgetPlace = () => (cy as any).renderer().invalidateContainerClientCoordsCache();
   container.addEventListener("pointermove", forgetPlace, early);
   container.addEventListener("pointerdown", forgetPlace, early);
-  container.addEventListener("pointerup", () => container.focus({ preventScroll: true }), early);
+  const quietly = { preventScroll: true, focusVisible: false };
+  container.addEventListener("pointerup", () => container.focus(quietly), early);
   container.addEventListener("pointerleave", () => tip.hover(null), { signal });
   container.addEventListener("keydown", (event) => onKey(cy, model, event), { signal });
   const onWheel = (event: WheelEvent) => {

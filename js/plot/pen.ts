@@ -15,11 +15,14 @@ interface Pen {
   arrows?: Arrows[];
 }
 
+/** Arrows leave the marker at their tail in view. */
+const GAP = 6;
+
 function arrow([x, y]: Pair, [dx, dy]: Pair, [fill, width]: [string, number]): SVGElement {
   const length = Math.hypot(dx, dy);
   const head = Math.min(6 + 1.5 * width, 0.6 * length);
   const [neck, shaft, barb] = [length - head, width / 2, Math.max(0.45 * head, width / 2)];
-  const side = [`0,${shaft}`, `${neck},${shaft}`, `${neck},${barb}`];
+  const side = [`${Math.min(GAP, neck)},${shaft}`, `${neck},${shaft}`, `${neck},${barb}`];
   const otherSide = side.map((corner) => corner.replace(",", ",-")).reverse();
   const transform = `translate(${x} ${y}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
   const points = [...side, `${length},0`, ...otherSide].join(" ");

@@ -41,6 +41,12 @@ export function dropdown(label: string, title: string, panel: HTMLElement, signa
   function setOpen(open: boolean): void {
     panel.hidden = !open;
     toggle.ariaExpanded = String(open);
+    if (!open) return;
+    // The notebook cuts off what sticks out of a cell.
+    panel.style.translate = "";
+    const frame = element.closest(".sw-explorer") ?? element.closest(".sw-view")!;
+    const cut = frame.getBoundingClientRect().left - panel.getBoundingClientRect().left;
+    if (cut > 0) panel.style.translate = `${cut}px`;
   }
   toggle.append(icon("down"));
   panel.classList.add("sw-popup");

@@ -1,10 +1,12 @@
 """The example picker, the formula, and a slider for each parameter."""
 
 from functools import cache
+from typing import Any
 
 import traitlets as t
 
 from .. import examples
+from ..dynamics.settings import Settings
 from ..files.landscape import Landscape
 from ..systems.arguments import suggestion
 from ..systems.formula import FormulaError
@@ -49,7 +51,8 @@ class Header(View):
         if title.casefold() not in by_title:
             hint = suggestion(title, self._form.examples)
             raise ValueError(f"There is no example {title!r}.{hint}")
-        self._replace(by_title[title.casefold()].build())
+        example = by_title[title.casefold()]
+        self._replace(example.build(), **getattr(example, "settings", {}))
 
     def set_formula(
         self, text: str, kind: str = "energy", variables: str = "", bounds: str = ""
@@ -63,8 +66,14 @@ class Header(View):
             self._form.update(system=_describe(system), fault={})
         self._form.parameters = dict(system.parameters)
 
-    def _replace(self, system: System) -> None:
-        self.state.replace(Landscape(system, self.state.landscape.settings))
+    def _replace(self, system: System, **wanted: Any) -> None:
+        """The user's settings carry over, but not those that belong to the last system."""
+        old = self.state.landscape
+        given = getattr(_gallery().get(_identity(old.system)), "settings", {})
+        kept = {k: v for k, v in old.settings.changed().items() if given.get(k) != v}
+        if system.dim != old.system.dim:
+            kept.pop("initial_directions", None)
+        self.state.replace(Landscape(system, Settings(**kept | wanted)))
 
     def _on_formula(self, text: str, kind: str, variables: str, bounds: str) -> None:
         self._form.fault = {}

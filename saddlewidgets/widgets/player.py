@@ -149,7 +149,8 @@ class Player:
                     self._forget()
                     state.notice = state.notice or self._ending()
                     break
-                steps -= event.kind == "step"
+                # Scattered starts are a check, and too many to be worth watching.
+                steps -= event.kind == "step" and event.task.kind != "scatter"
                 self._react(event)
         except BaseException:
             self._forget()

@@ -80,7 +80,7 @@ class Elements:
         # Straight lines without heads draw many times faster.
         edge |= {"curve-style": "haystack", "opacity": 0.6} if crowded else _HEADED
         label = {"text-background-color": colors.background, "color": colors.text}
-        glow = {"overlay-color": colors.highlight, "overlay-padding": 6, "overlay-opacity": 0.35}
+        glow = {"underlay-color": colors.highlight, "underlay-padding": 7, "underlay-opacity": 0.7}
         route = {"line-color": colors.highlight, "target-arrow-color": colors.highlight}
         rules = {
             "node": _NODE,
@@ -89,6 +89,8 @@ class Elements:
             'node[shape = "triangle"]': {"width": 40, "height": 36, "text-margin-y": 6},
             "node[?image]": _THUMBNAIL | {"background-color": colors.background} | label,
             "node[?below]": _LABEL_BELOW | label,
+            "node[!image]": {"underlay-shape": "ellipse"},
+            'node[shape = "triangle"][!image]': {"underlay-shape": "round-rectangle"},
             "node.selected, node.hovered": glow,
             "node.route": {"border-width": 4, "border-color": colors.highlight},
             "edge": edge,

@@ -18,11 +18,11 @@ from ..view import View
 from ..words import caption, describe_point
 from .elements import Elements
 from .filters import MOST_EDGES, at_most, matching
+from .spacing import in_pixels
 
 _FILTERS = ("by_energy", "indices", "energies", "neighbourhood")
 _MOST_THUMBNAILS = 80
 _CROWDED = 120
-_ASPECT = 0.78
 _EDGE_WORDS = {"flow": "flow", "search": "downward search", "upward": "upward search"}
 
 
@@ -117,8 +117,8 @@ class Graph(View):
         kept = self._places if len(ids - self._places.keys()) <= max(6, len(ids) // 2) else None
         self._places = graph_layout(points, edges, kept, by_energy, spread=len(points) > 40)
         looks = self._looks(points)
-        across, up = self._spacing(any(look["image"] for look in looks.values()))
-        positions = {id: (x * across, -y * up) for id, (x, y) in self._places.items()}
+        thumbnails = any(look["image"] for look in looks.values())
+        positions, up = in_pixels(self._places, thumbnails, in_rows=not by_energy)
         self._elements.style(theme(state.dark), len(edges) > _CROWDED)
         heights = row_heights(points)
         row = {point.id: heights[point.index] for point in points}
@@ -139,13 +139,6 @@ class Graph(View):
             rows=[[-y * up, text] for y, text in rows], legend=self._legend(points, edges)
         )
         self._draw_marks()
-
-    def _spacing(self, thumbnails: bool) -> tuple[float, float]:
-        """The distances between columns and between rows that fill the panel best."""
-        columns, rows = zip(*self._places.values(), strict=True) if self._places else ((0,), (0,))
-        width, height = max(columns) - min(columns), max(max(rows), 1)
-        across, up = (104, 92) if thumbnails else (76 if width <= 5 else 58, 100)
-        return across, max(up, round(_ASPECT * across * width / height / 16) * 16)
 
     def _looks(self, points: Sequence[Point]) -> dict[int, dict[str, Any]]:
         system, dark = self.state.landscape.system, self.state.dark

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import bqplot
 import ipywidgets
@@ -13,6 +14,7 @@ from ...figures.images import png_bytes
 from ...figures.palette import theme
 from ...figures.paper.plane import Plane
 from ...figures.projections import LinearProjection
+from ...systems.constraints import Spheres
 from ...systems.system import System
 from .canvas import NOTHING, Canvas, Legend, entry
 
@@ -45,7 +47,9 @@ class Backdrop:
             return
         if sampled != self._sampled:
             self._grid = None
-            if isinstance(projection, LinearProjection) and through is not None:
+            # A plane through a constrained system's states lies almost wholly off its manifold.
+            telling = system.constraints is None or system.dim <= 2
+            if isinstance(projection, LinearProjection) and through is not None and telling:
                 self._grid = _sample(system, box, projection, through)
         self._sampled, self._drawn, self.legend = sampled, drawn, []
         colors, grid = theme(dark), self._grid
@@ -67,6 +71,10 @@ class Backdrop:
                 rate = "d{}/dt = 0" if system.kind == "field" else "∂E/∂{} = 0"
                 pairs = zip(plane.labels, colors.nullclines, strict=True)
                 self.legend = [entry(rate.format(name), own, "solid") for name, own in pairs]
+        if grid is not None and system.constraints is not None:
+            assert isinstance(projection, LinearProjection)
+            nullclines = (_constraint_line(system, box, projection), NOTHING)
+            self.legend = [entry("constraint", colors.nullclines[0], "solid")]
         # bqplot notices a new Image widget, but not new bytes in the one that it has.
         if picture is not _CLEAR or self._bands.image.value != _CLEAR:
             old = self._bands.image
@@ -79,6 +87,21 @@ class Backdrop:
 
 def _image(png: bytes) -> ipywidgets.Image:
     return ipywidgets.Image(value=png, format="png")
+
+
+def _constraint_line(system: System, box: Array, projection: LinearProjection) -> Array:
+    manifold: Any = system._manifold
+
+    def miss(place: list[float]) -> float:
+        x = projection.lift(place, np.zeros(2))
+        if isinstance(manifold, Spheres):
+            return float(np.linalg.norm(x)) - manifold.radius
+        return float(np.ravel(manifold._values[0](x))[0])
+
+    across, up = np.linspace(box[:, 0], box[:, 1], 48).T
+    with np.errstate(all="ignore"):
+        misses = np.array([[miss([x, y]) for x in across] for y in up])
+    return contours.contour_lines(sampling.Grid(across, up, misses), [0.0])
 
 
 def _sample(
