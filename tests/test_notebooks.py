@@ -18,12 +18,55 @@ from saddlewidgets.widgets import State
 errors = [each.error for each in gc.get_objects() if type(each) is State and each.error]
 assert not errors, errors
 """
+COUNTS = """
+from numpy import bincount
+def counts(landscape):
+    return bincount([point.index for point in landscape.points]).tolist()
+"""
+# What the prose says of the results, checked after the last cell.
+CLAIMS = {
+    "01-tour": "assert counts(landscape) == [4, 4, 1]",
+    "02-lesson": """
+assert counts(landscape) == [3, 2]
+landscape.restart_from_saddle(next(p.id for p in landscape.points if p.index), index="up")
+assert counts(landscape) == [4, 4, 1] and counts(swept) == [2, 1]
+""",
+    "03-paper": """
+assert counts(butterfly) == counts(script.landscape) == [4, 4, 1]
+assert counts(muller_brown) == [3, 2] and counts(cube) == [8, 12, 6, 1]
+assert counts(phase_field) == [2, 2, 1, 0, 0, 1]
+""",
+    "04-fields": """
+assert counts(toggle) == counts(chaos) == [2, 1] and abs(low - 2) < 0.01
+assert len(change.changed) == 2 and not descent.converged
+""",
+    "05-debugging": """
+for start, settings, cause in [
+    ([0.15, 0.25], hasty, "step too large"), ([0.2, 0.9], sluggish, "directions lagging")
+]:
+    failed = sw.Landscape(muller_brown, settings).start_from(start, index=1)
+    assert sw.diagnose(failed.searches[0]).cause == cause
+    assert mend(muller_brown, start, settings).converged
+failed.settings = sluggish.replace(subspace="auto")
+assert counts(failed.rewind(0, 20)) == [2, 1]
+""",
+    "06-refinement": """
+assert counts(landscape) == [2, 2, 1, 0, 0, 2, 1, 0, 0, 1]
+below = {edge.target for edge in landscape.edges if edge.source == chessboard.id}
+assert all(point.id in below for point in of_index(5))
+""",
+    "07-your-model": """
+assert counts(buckling)[1:] == [2, 2, 1] and counts(magnet) == [6, 12, 8]
+assert counts(shared) == counts(buckling) and counts(isomers)[1] >= 1
+""",
+    "08-dashboard": "assert [bar.value for bar in bars] == [8, 12, 6, 1]",
+}
 
 
 @each_notebook
-def test_it_runs(path, tmp_path):
+def test_it_runs_and_its_prose_is_true(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
-    notebook.cells.append(nbformat.v4.new_code_cell(NO_WIDGET_FAILED))
+    notebook.cells += map(nbformat.v4.new_code_cell, (NO_WIDGET_FAILED, COUNTS, CLAIMS[path.stem]))
     NotebookClient(notebook, timeout=180, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
