@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _SPELLINGS = str.maketrans("−–dDE０１２３４５６７８９．＋－", "--eee0123456789.+-")
 _GAP_IN_THOUSANDS = re.compile(r"(?<=\d)[ '’\xa0\u2009\u202f](?=\d{3}(?!\d))")
 _LOOKS_NUMERIC = re.compile(r"[-+]?([.,]?\d[\d.,]*(e[-+]?\d+)?|(?i:nan|inf|infinity))")
+_SPOILT = re.compile(r"(?i:n/?a|null|none|#[a-z/0]+[!?]?)|[-+(]*[.,]?\d[\d.,]*[-)%]")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_DECIMAL = {
     mark: re.compile(
@@ -17,6 +18,11 @@ _WITH_DECIMAL = {
 
 def is_number(cell: str) -> bool:
     return bool(_LOOKS_NUMERIC.fullmatch(_tidy(cell)))
+
+
+def is_spoilt(cell: str) -> bool:
+    """Whether the cell stands where a number should, as "n/a" and "(0.5)" do: it is no heading."""
+    return bool(_SPOILT.fullmatch(cell))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

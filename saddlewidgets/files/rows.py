@@ -10,6 +10,8 @@ from .cells import is_number
 _COMMENT = re.compile(r"\s*(#|%|//|```)+")
 _BRACKETS = re.compile(r"^[ \t]*[\[({][\[({ \t]*(?=[-+−.\d])(.*?)[\])} \t]*[,;]?[ \t]*$", re.M)
 _DECIMAL_COMMAS_AND_SPACES = re.compile(r"\S+(?<!,) +(?!,)\S+")
+_UNIT = re.compile(r"[-–—%°]?|\(\D*\)|\[\D*\]|[kcmµμn]?m|Å|rad|deg|eV|a\.u\.")
+_TOTALS = {"total", "totals", "sum", "mean", "average"}
 _SAMPLE = 200
 
 
@@ -22,8 +24,7 @@ class Row:
 
 def split_rows(text: str, one_column: bool) -> tuple[list[Row], str]:
     """The rows that hold anything, and their separator (a space for any white space)."""
-    text = _BRACKETS.sub(r"\1", text.replace("\r\n", "\n").replace("\r", "\n"))
-    lines = text.split("\n")
+    lines = _unbracketed(text.replace("\r\n", "\n").replace("\r", "\n")).split("\n")
     comments = {number for number, line in enumerate(lines, 1) if _is_comment(line)}
     for number in comments:
         lines[number - 1] = _COMMENT.sub("", lines[number - 1], count=1).replace('"', "")
@@ -42,7 +43,26 @@ def split_rows(text: str, one_column: bool) -> tuple[list[Row], str]:
                 rows.append(Row(reader.line_num, cells, reader.line_num in comments))
     except csv.Error as error:
         raise ValueError(f"Line {reader.line_num} is not part of a table: {error}.") from error
-    return rows, separator
+    return _without_remarks(rows), separator
+
+
+def _unbracketed(text: str) -> str:
+    """Rows printed as lists or tuples. In only some rows, round brackets are a ledger's minus."""
+    is_ledger = re.search(r"^[ \t]*[-+−.]?\d", text, re.M)
+    return _BRACKETS.sub(lambda row: row[0] if is_ledger and "(" in row[0] else row[1], text)
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """Without a row of units below the header, or of totals below the points."""
+    while rows and rows[-1].cells[0].casefold().rstrip(":") in _TOTALS:
+        rows = rows[:-1]
+    first = next(
+        (i for i, row in enumerate(rows) if not row.is_comment and any(map(is_number, row.cells))),
+        0,
+    )
+    if first > 1 and all(map(_UNIT.fullmatch, rows[first - 1].cells)):
+        return rows[: first - 1] + rows[first:]
+    return rows
 
 
 def _is_comment(line: str) -> bool:

@@ -135,7 +135,9 @@ class _Flattener:
             elif isinstance(entry, float) or (isinstance(entry, int) and abs(entry) < 2**63):
                 flat.append(entry)
             else:
-                raise ValueError(f"{key} must hold numbers, but holds a {type(entry).__name__}.")
+                is_plain = entry is None or isinstance(entry, str)
+                shown = f"{entry!r:.40}" if is_plain else f"a {type(entry).__name__}"
+                raise ValueError(f"{key} must hold numbers, but holds {shown}.")
         return as_numbers(flat, key)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..systems.arguments import Array, as_numbers
 from ..systems.system import System
-from .cells import decimal_marks, is_number, to_number
+from .cells import decimal_marks, is_number, is_spoilt, to_number
 from .disk import PathLike, as_path, read_whole
 from .errors import decoding, reading
 from .rows import Row, split_rows
@@ -15,7 +15,7 @@ from .text import decode
 
 # Headers of columns that number or describe points, those of our own export among them.
 _NOT_COORDINATES = {"", "#", "id", "no", "no.", "point", "unnamed: 0", "label", "name", "note"}
-_NOT_COORDINATES |= {"index", "energy", "zero_modes"}
+_NOT_COORDINATES |= {"index", "energy", "zero modes"}
 
 
 def read_points(
@@ -69,6 +69,12 @@ def _read_table(text: str, system: System | None, decimal: str | None) -> Array:
     variables = system.variables if system else ()
     rows, separator = split_rows(text, one_column=decimal == "," or len(variables) == 1)
     header, body, columns = _by_names(rows, variables) or _by_shape(rows)
+    named = set(" ".join(header).split()) & set(variables)
+    if named and len(columns) < len(variables):
+        raise ValueError(
+            f"It has numbers in {len(columns)} of the {len(variables)} columns that the system's "
+            f"variables need: {', '.join(variables[:6])}{', …' * (len(variables) > 6)}."
+        )
     body = [row for row in body if not row.is_comment and row.cells != header]
     cells = [[_cell(row, column) for column in columns] for row in body]
     marks = {decimal} if decimal else decimal_marks(cell for row in cells for cell in row)
@@ -103,7 +109,7 @@ def _by_names(rows: list[Row], variables: tuple[str, ...]) -> _Table | None:
 def _heads(row: Row, below: list[Row]) -> bool:
     """Whether `row` is a header, and not a title or comment that mentions the variables."""
     first = next((other for other in below if not other.is_comment), None)
-    if first is None or not any(map(is_number, first.cells)):
+    if first is None or not any(is_number(cell) or is_spoilt(cell) for cell in first.cells):
         return False
     return len(row.cells) == len(first.cells) or not (row.is_comment or " " in "".join(row.cells))
 
@@ -119,6 +125,8 @@ def _by_shape(rows: list[Row]) -> _Table:
 
     def is_data(row: Row, shape: tuple[int, ...]) -> bool:
         is_pandas_header = 0 in columns and row.cells[:3] in (["", "0"], ["", "0", "1"])
+        if is_spoilt(_cell(row, columns[0])):
+            return True
         if not set(shape) & set(columns) or is_pandas_header:
             return False
         # A row with a typing error is data too, so that it is reported and not skipped.
@@ -129,8 +137,12 @@ def _by_shape(rows: list[Row]) -> _Table:
     if len(header) > columns[-1]:
         # Any number makes its column count, so that gaps in it are reported.
         used = {i for shape in shapes[first:] for i in shape if i < len(header)}
-        columns = sorted(i for i in used if header[i].casefold() not in _NOT_COORDINATES)
+        columns = sorted(i for i in used if _plain(header[i]) not in _NOT_COORDINATES)
     return header, rows[first:], columns
+
+
+def _plain(heading: str) -> str:
+    return heading.casefold().replace("_", " ")
 
 
 def _cell(row: Row, column: int) -> str:

@@ -40,6 +40,9 @@ SPELLINGS = {
     "pandas": ",x,y\n0,0.5,-1.25\n1,2,0.001\n2,-3,4.5\n",
     "pandas, unnamed": ",0,1\n0,0.5,-1.25\n1,2,0.001\n2,-3,4.5\n",
     "labels": "label,x,y\nfirst,0.5,-1.25\n2,2,0.001\nthird,-3,4.5\n",
+    "tuples": "(0.5, -1.25)\n(2, 0.001)\n(-3, 4.5)\n",
+    "units": "Energy,Zero Modes,x,y\n[eV],-,nm,nm\n9,0,0.5,-1.25\n9,0,2,0.001\n9,0,-3,4.5\n",
+    "totals": "id,x,y\n0,0.5,-1.25\n1,2,0.001\n2,-3,4.5\nTotal,-0.5,3.251\n",
     "comments": "% made by hand\n0.5 -1.25\n# 7 8\n2 0.001\n-3 4.5\n",
 }
 
@@ -101,12 +104,22 @@ def test_thousands_are_told_from_decimals_or_named_as_ambiguous():
         ("1,2\n#N/A,4\n5,6\n", "Line 2: '#N/A'"),
         ("1,2\n1e999,4\n", "Line 2"),
         ("1,2,3\n4,5,6\n", "3 numbers, but the system has 2 unknowns. It needs one point a row"),
+        ("x,y\n(0.5),2\n3,4\n", r"Line 2: '\(0.5\)'"),
+        ("x\n1\n2\n", "1 of the 2 columns"),
+        ("x\ty\n1\t\n2\t\n", "1 of the 2 columns"),
         ("PK\x03\x04", "as CSV"),
     ],
 )
 def test_faults_are_named(text, cause):
     with pytest.raises(ValueError, match=f"Cannot read starts.csv.*{cause}"):
         read(text, PLANE)
+
+
+@pytest.mark.parametrize("system", [None, LINE], ids=["alone", "with system"])
+@pytest.mark.parametrize("cell", ["n/a", "#DIV/0!", "(0.5)", "0.5-"])
+def test_a_spoilt_first_number_is_not_taken_for_a_heading(cell, system):
+    with pytest.raises(ValueError, match=r"Line 2: .* is not a finite number"):
+        read(f"x\n{cell}\n1.5\n2\n", system)
 
 
 def test_npy_files_hold_numbers_and_never_objects():
