@@ -78,7 +78,7 @@ class DenseStepper(ControlledStepper):
         model = Propagator(self._matrix, problem.symmetric, self.aim, previous, metric_of(site))
         self.model, self.directions = model, site.expand(model.tracked)
         self.curvatures, self.lowest_curvatures = model.curvatures, model.values
-        self.noise = problem.noise(site.x, np.abs(self._matrix).max(initial=0))
+        self.noise = problem.noise(site.x, self._matrix)
         model.load(self._force, self.noise)
         if self.settings.tolerance is not None:
             return site.residual < self.settings.tolerance
@@ -105,7 +105,7 @@ class NewtonStepper(Stepper):
         left, values, right = np.linalg.svd(matrix)
         self.directions = np.empty((len(site.x), 0))
         amplitudes = left.T @ site.reduce(site.force)
-        amplitudes *= np.abs(amplitudes) > self.problem.noise(site.x, values.max(initial=0))
+        amplitudes *= np.abs(amplitudes) > self.problem.noise(site.x, matrix)
         self._shift = site.expand(right.T @ (amplitudes / np.maximum(values, 1e-140)))
         if self.settings.tolerance is not None:
             return site.residual < self.settings.tolerance
@@ -127,5 +127,5 @@ class NewtonStepper(Stepper):
 
 
 def metric_of(site: Site) -> Array:
-    widths = site.problem.widths
-    return np.diag(1 / widths) if site.basis is None else site.basis / widths[:, None]
+    problem = site.problem
+    return problem.metric if site.basis is None else site.basis / problem.widths[:, None]

@@ -106,12 +106,23 @@ def _unstable_step(result: SearchResult) -> Diagnosis | None:
     # A mode of curvature λ is multiplied by 1 - hλ in a step h, so growth bounds λ from below.
     first = next((ratio for ratio in growth if ratio > 1), 1.0)
     stiffest = (1 + min(first, 9.0)) / settings.step_size
+    stiffest = max(stiffest, _stiffness_at_start(result))
     step_size = _rounded(min(1 / stiffest, settings.step_size / (4 if len(growth) > 12 else 20)))
     return Diagnosis(
         "step too large",
         f"The step {settings.step_size:g} is too large for the stiffest curvature, of at least "
-        f"{stiffest:.2g}: each step overshoots further. It must be under 2 / curvature.",
+        f"{_rounded(stiffest):g}: each step overshoots further. It must be under 2 / curvature.",
         {"step_size": step_size, **_more_steps(result, settings.step_size / step_size)},
+    )
+
+
+def _stiffness_at_start(result: SearchResult) -> float:
+    """The force's growth over the first step, taken as no faster than a quartic energy's."""
+    before, after = [*result.history.residuals[:2], 0.0][:2]
+    return (
+        float(np.cbrt(after / before)) * 3 / result.settings.step_size
+        if after > 9 * before
+        else 0.0
     )
 
 

@@ -23,6 +23,8 @@ from .stepper import Stepper, Work
 from .survey import check_fit, survey
 from .watch import Watch
 
+_UNDEFINED = "The energy is undefined here. Start elsewhere, or give bounds where it is defined."
+
 
 class Searcher:
     """One search. `settings` may be replaced between steps.
@@ -87,7 +89,11 @@ class Searcher:
             except Halt:
                 self._record(stepper, iteration)
                 raise
-            yield self._record(stepper, iteration)
+            step = self._record(stepper, iteration)
+            if step.energy is not None and math.isnan(step.energy):
+                # A derivative such as that of log(x) goes on where the energy does not.
+                raise Halt(Outcome.NOT_FINITE, _UNDEFINED)
+            yield step
             if self.settings is not problem.settings:
                 problem.configure(self.settings)
                 stepper = self._stepper(stepper.site, stepper.directions)

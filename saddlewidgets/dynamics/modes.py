@@ -1,5 +1,7 @@
 """Eigenvectors of small matrices H = -∇F, most unstable first."""
 
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,8 @@ from scipy.linalg import lapack
 from ..systems.arguments import Array
 
 _WORST_CONDITION = 1e6
+# Of axes that lie this nearly as much in a mode, the first leads, so that rounding does not choose.
+_TIE = 0.99
 
 
 def symmetric_modes(matrix: Array) -> tuple[Array, Array]:
@@ -33,6 +37,7 @@ def general_modes(matrix: Array) -> tuple[Any, Any, Any]:
     return values, vectors, inverse
 
 
+@cache
 def _irregular(size: int) -> Array:
     return np.cos(np.arange(1.0, size * size + 1) ** 2).reshape(size, size)
 
@@ -65,19 +70,33 @@ def orthonormal(columns: Array) -> Array:
     return lapack.dorgqr(factors, scalars)[0] * senses
 
 
+def complement(columns: Array) -> Array:
+    """Orthonormal columns for all directions across these independent ones."""
+    rows, count = columns.shape
+    if not count:
+        return np.eye(rows)
+    factors, scalars, _, _ = lapack.dgeqrf(columns)
+    square = np.zeros((rows, rows), order="F")
+    square[:, :count] = factors
+    return lapack.dorgqr(square, scalars, overwrite_a=True)[0][:, count:]
+
+
 def canonical(values: Any, modes: Array, closeness: float) -> Array:
     """The same modes with fixed signs, and a fixed basis wherever eigenvalues repeat.
 
     The basis is the projection of coordinate axes, those that lie most in the eigenspace first.
     """
-    modes = modes.copy()
+    squares = modes * modes
+    leading = (squares >= _TIE * squares.max(axis=0)).argmax(axis=0)
+    modes = modes * np.copysign(1.0, modes[leading, np.arange(len(values))])
     breaks = np.flatnonzero(np.abs(np.diff(values.real + 1j * np.abs(values.imag))) > closeness)
-    for low, high in zip([0, *(breaks + 1)], [*(breaks + 1), len(values)], strict=True):
+    for low, high in pairwise([0, *(breaks + 1).tolist(), len(values)]):
+        if high - low == 1:
+            continue
         rest = orthonormal(modes[:, low:high])
         for column in range(low, high):
             weights = (rest * rest).sum(axis=1)
-            # The first of near ties, so that rounding does not choose.
-            along = rest[np.argmax(weights >= 0.99 * weights.max())]
+            along = rest[np.argmax(weights >= _TIE * weights.max())]
             along = along / np.sqrt(along @ along)
             modes[:, column] = rest @ along
             rest = rest - np.outer(modes[:, column], along)

@@ -14,6 +14,7 @@ from ..systems.differences import central_derivative, central_hessian
 from ..systems.functions import ReturnValueError
 from ..systems.symmetry import Symmetry
 from ..systems.system import System
+from .modes import complement
 from .results import Halt, Outcome
 from .settings import Settings
 
@@ -23,7 +24,7 @@ _DENSE_SPECTRUM = 300
 
 
 def norm(vector: Array) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(vector.dot(vector))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,11 @@ class Problem:
         self.evaluations = 0
         self._energy_size = 0.0
         self.configure(settings)
+
+    @cached_property
+    def metric(self) -> Array:
+        """Takes a move to its share of the box, axis by axis."""
+        return np.diag(1 / self.widths)
 
     def configure(self, settings: Settings) -> None:
         functions, dim = self.functions, self.system.dim
@@ -122,10 +128,16 @@ class Problem:
         self._energy_size = abs(energy)
         return energy
 
-    def noise(self, x: Array, stiffest: float) -> float:
-        """How much of the force at x may be rounding."""
+    def noise(self, x: Array, stiffness: float | Array) -> float:
+        """How much of the force at x may be rounding, given H or its largest entry."""
         precision = self.functions.precision
-        noise = 2 * precision * stiffest * (norm(x) + 0.01 * self.length)
+        if not isinstance(stiffness, np.ndarray):
+            noise = 2 * precision * stiffness * (norm(x) + 0.01 * self.length)
+        elif len(stiffness) == len(x):
+            # A stiff unknown near zero brings little rounding, however large the others are.
+            noise = 2 * precision * norm(np.abs(stiffness).dot(np.abs(x) + 0.01 * self.widths))
+        else:
+            return self.noise(x, np.abs(stiffness).max(initial=0))
         if self._exact_force is None:
             noise += 2 * precision * self._energy_size / self._gradient_steps().min()
         return noise
@@ -174,6 +186,8 @@ class Site:
             if problem.symmetry is not None and np.isfinite(x).all():
                 self.flat = problem.symmetry.flat_directions(x)
         self.residual = norm(self.force)
+        if self.tangent is None and self.flat is None:
+            self.basis = None
 
     @property
     def finite(self) -> bool:
@@ -196,7 +210,7 @@ class Site:
         if not barred:
             return None
         columns = np.hstack(barred)
-        return np.linalg.qr(columns, mode="complete")[0][:, columns.shape[1] :]
+        return complement(columns)
 
     def reduce(self, vectors: Array) -> Array:
         return vectors if self.basis is None else self.basis.T @ vectors

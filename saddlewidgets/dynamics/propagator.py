@@ -1,7 +1,8 @@
 """The exact solution of the saddle dynamics, linearised at one place, in small coordinates."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .modes import as_real, general_modes, orthonormal, symmetric_modes
 # A mode grows by at most e to this power in one step.
 _MOST_GROWTH = 2.5
 _DECAYED = 36.0
-_TIMES = np.exp(0.3 * np.arange(64) + 0.004 * np.arange(64) ** 2)[:, None]
+_TIMES = np.exp(0.3 * np.arange(64) + 0.004 * np.arange(64) ** 2)
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,14 @@ class Move:
     gains: Any
 
 
+class _Course(NamedTuple):
+    times: Array
+    gains: Any
+    # The squares of the moves' lengths, and the last row that may be taken.
+    spans: list[float]
+    last: int
+
+
 class Propagator:
     """dy/dt = R (f - H y), where R reflects the tracked modes. `metric @ y` is y in box units."""
 
@@ -45,7 +54,7 @@ class Propagator:
             self._reflect_gradient(matrix, aim, previous)
         else:
             self._reflect_field(matrix, aim, previous)
-        self._in_box = metric @ self.vectors
+        self._in_box = metric.dot(self.vectors)
 
     def _reflect_gradient(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
         self.values, self.vectors = values, vectors = symmetric_modes(matrix)
@@ -53,9 +62,13 @@ class Propagator:
         if previous is not None and aim.index and aim.index < unstable and not aim.release:
             return self._carry(vectors.T.dot(previous), unstable)
         chosen = _choose(values, vectors, aim, previous)
+        if not len(chosen):
+            self.tracked, self.curvatures = vectors[:, :0], values[:0]
+            self.rates, self.inverse = -values, vectors.T
+            return
         signs = np.ones(len(matrix))
         signs[chosen] = -1
-        self.tracked, self.curvatures = vectors[:, chosen], values[chosen]
+        self.tracked, self.curvatures = vectors.take(chosen, axis=1), values[chosen]
         self.rates, self.inverse = -signs * values, (vectors * signs).T
 
     def _carry(self, tracked: Array, unstable: int) -> None:
@@ -94,47 +107,60 @@ class Propagator:
 
     def load(self, force: Array, noise: float) -> None:
         """Takes the force. Modes that hold only its rounding are left at rest."""
-        amplitudes = self.inverse @ force
+        amplitudes = self.inverse.dot(force)
         self.excited = np.abs(amplitudes) > noise
-        self.amplitudes = amplitudes * self.excited
+        self._all_excited = all(self.excited.tolist())
+        self.amplitudes = amplitudes if self._all_excited else amplitudes * self.excited
+        self._course: _Course | None = None
 
     def is_within(self, tolerance: float) -> bool:
         """Whether Newton's step is shorter than this share of the box, in every mode."""
         spans = np.abs(self._in_box * self.amplitudes)
-        return bool((spans <= tolerance * np.abs(self.rates)).all())
+        return not np.count_nonzero(~(spans <= tolerance * np.abs(self.rates)))
 
     def move(self, reach: float, enough: float = 0.0) -> Move:
         """The longest move within `reach`. It stops once only `enough` of the force is left."""
+        if self._course is None or self._course.spans[0] > reach * reach:
+            self._course = self._plot_course(reach, enough)
+        times, gains, spans, last = self._course
+        row = next((max(n - 1, 0) for n, span in enumerate(spans) if span > reach * reach), last)
+        row = min(row, last)
+        time = times[row]
+        answer = gains[row]
+        coordinates = self.vectors.dot(answer * self.amplitudes).real
+        if not self._all_excited:
+            # A mode at rest still answers to the remainder, but must not magnify it without limit.
+            answer = np.where(self.excited, answer, time / (1 + time * np.abs(self.rates)))
+        return Move(float(time), coordinates, spans[row] ** 0.5, answer)
+
+    def _plot_course(self, reach: float, enough: float) -> _Course:
+        """Where ever longer steps lead. A rejected step is replaced from the same course."""
         rates, amplitudes = self.rates, self.amplitudes
         live = rates.real[self.excited].tolist() or [0.0]
         fastest = max(live)
-        velocity = (self._in_box @ amplitudes).real
-        first = 0.2 * reach / (float(velocity @ velocity) ** 0.5 or 1.0)
+        velocities = self._in_box * amplitudes
+        velocity = self._in_box.dot(amplitudes).real
+        first = 0.1 * reach / (math.sqrt(velocity.dot(velocity)) or 1.0)
         longest = _MOST_GROWTH / fastest if fastest > 0 else _DECAYED / (-fastest or 1e-300)
         if enough:
             first = min(first, 1 / max(max(map(abs, live)), 1e-300))
         times = np.minimum(first * _TIMES, longest)
-        exponents = times * (rates * self.excited)
-        growth = np.expm1(exponents)
-        gains = times * np.divide(growth, exponents, out=np.ones_like(growth), where=growth != 0)
-        spans = ((gains * amplitudes) @ self._in_box.T).real
-        squares = (spans * spans).sum(axis=1)
-        beyond = squares > reach * reach
-        row = max(int(beyond.argmax()) - 1, 0) if beyond[-1] or beyond.any() else len(times) - 1
+        # So slow a rate acts as none, and may be divided by.
+        rates = np.where(self.excited & (rates != 0), rates, 1e-20 / times[-1])
+        growth = np.expm1(times[:, None] * rates)
+        gains = growth / rates
+        moves = gains.dot(velocities.T).real
+        last = len(times) - 1
         if enough:
-            left = np.linalg.norm((growth[: row + 1] + 1) * amplitudes, axis=1)
+            left = np.linalg.norm((growth + 1) * amplitudes, axis=1)
             spent = left <= enough * np.linalg.norm(amplitudes)
-            row = int(spent.argmax()) if spent.any() else row
-        time = float(times[row, 0])
-        # A mode at rest still answers to the remainder, but must not magnify it without limit.
-        answer = np.where(self.excited, gains[row], time / (1 + time * np.abs(rates)))
-        coordinates = (self.vectors @ (gains[row] * amplitudes)).real
-        return Move(time, coordinates, float(squares[row]) ** 0.5, answer)
+            last = int(spent.argmax()) if spent.any() else last
+        return _Course(times, gains, np.vecdot(moves, moves).tolist(), last)
 
     def error(self, move: Move, remainder: Array) -> float:
         """How far the force that the linear model missed would shift the move, relative to it."""
-        shift = (self._in_box @ (move.gains * (self.inverse @ remainder))).real
-        return float(shift @ shift) ** 0.5 / move.size if move.size else 0.0
+        shift = self._in_box.dot(move.gains * self.inverse.dot(remainder)).real
+        return math.sqrt(shift.dot(shift)) / move.size if move.size else 0.0
 
 
 def _choose(values: Array, vectors: Any, aim: Aim, previous: Array | None) -> Any:

@@ -29,7 +29,7 @@ class Watch:
         self._least_before, self._least, self._anchor = math.inf, math.inf, x
         self._lap: list[Array] = []
         self._last_extent: Array | None = None
-        self._steps = 0
+        self._steps, self._greatest = 0, 0.0
         self._recent: deque[tuple[float, float]] = deque(maxlen=_POLE_STEPS)
         self._x = x
         self._spans: list[float] = []
@@ -38,12 +38,12 @@ class Watch:
         problem = self._problem
         radius = problem.settings.search_radius
         if radius is not None and norm(x - problem.survey.centre) > radius:
-            raise _left(f"went farther than search_radius = {radius:g} from the first start")
+            raise self._left(f"went farther than search_radius = {radius:g} from the first start")
         if self._box is not None:
-            if (np.abs(x - self._box[0]) > self._box[1]).any():
-                raise _left("left the bounds")
+            if np.count_nonzero(np.abs(x - self._box[0]) > self._box[1]):
+                raise self._left("left the bounds")
         elif radius is None and problem.size(x - self._start) > _UNBOUNDED_REGION:
-            raise _left("ran off towards infinity")
+            raise self._left("ran off towards infinity")
         if problem.symmetry is not None and (sentence := problem.symmetry.broken(x)):
             raise Halt(Outcome.LEFT_REGION, sentence)
 
@@ -60,7 +60,11 @@ class Watch:
     def check_progress(self, site: Site) -> None:
         self._steps += 1
         self._least = min(self._least, site.residual)
+        self._greatest = max(self._greatest, site.residual)
+        self._recent.append((site.residual, norm(site.x - self._x)))
+        self._x = site.x
         self._check_pole(site)
+        self._check_plateau(site)
         if self._steps % _STUCK_STEPS == 0:
             problem = self._problem
             tiny = max(1e-5, 3 * problem.precision**0.5)
@@ -76,8 +80,6 @@ class Watch:
     def _check_pole(self, site: Site) -> None:
         """Towards a pole, ever shorter steps meet an ever greater force."""
         recent = self._recent
-        recent.append((site.residual, norm(site.x - self._x)))
-        self._x = site.x
         if len(recent) < _POLE_STEPS or site.residual <= 30 * recent[0][0]:
             return
         residuals, moves = zip(*recent, strict=True)
@@ -90,6 +92,14 @@ class Watch:
                 "The search ran into a wall or a pole, where the force grows without limit. Try "
                 "another start, direction or index.",
             )
+
+    def _check_plateau(self, site: Site) -> None:
+        """Towards a degenerate point the force fades too, but the steps shrink with it."""
+        if site.residual > 1e-30 * self._greatest or len(self._recent) < _POLE_STEPS:
+            return
+        (_, first), *_, (_, last) = self._recent
+        if 0.8 * first < last < first and self._box is None:
+            raise self._left("ran out onto a plateau, where the force fades without vanishing")
 
     def _check_lap(self, lap: Array) -> None:
         extent = np.concatenate([lap.min(axis=0), lap.max(axis=0)])
@@ -114,10 +124,10 @@ class Watch:
                 "The search goes round in a cycle. Start elsewhere, or seek another index.",
             )
 
-
-def _left(what: str) -> Halt:
-    return Halt(
-        Outcome.LEFT_REGION,
-        f"The search {what}. There may be no point of this index that way: try another start, "
-        "direction or index, or with a fixed step, a smaller step_size.",
-    )
+    def _left(self, what: str) -> Halt:
+        smaller = ", or a smaller step_size" * (self._problem.settings.method != "auto")
+        return Halt(
+            Outcome.LEFT_REGION,
+            f"The search {what}. There may be no point of this index that way: try another start, "
+            f"direction or index{smaller}.",
+        )

@@ -1,7 +1,8 @@
 """The examples that the Explorer's picker offers."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..systems.system import System
 from . import formulas
@@ -11,11 +12,12 @@ from .particles import lennard_jones, thomson
 
 @dataclass(frozen=True)
 class Example:
-    """A title, a line on what to notice, and a function that builds the system."""
+    """A title, a line on what to notice, a function that builds the system, and its settings."""
 
     title: str
     notice: str
     build: Callable[[], System]
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 GALLERY: tuple[Example, ...] = (
@@ -46,7 +48,7 @@ GALLERY: tuple[Example, ...] = (
     ),
     Example(
         "Himmelblau",
-        "Four minima of equal depth, behind barriers of very different heights.",
+        "Four minima of equal depth. One saddle is not below the maximum: Find all reaches it.",
         formulas.himmelblau,
     ),
     Example(
@@ -61,7 +63,7 @@ GALLERY: tuple[Example, ...] = (
     ),
     Example(
         "Lorenz",
-        "No equilibrium is stable. The two of index 2 spiral outward, along a complex pair.",
+        "Find all shows three equilibria, none stable. Two spiral outward, along a complex pair.",
         formulas.lorenz,
     ),
     Example(
@@ -73,6 +75,7 @@ GALLERY: tuple[Example, ...] = (
         "Lennard-Jones cluster",
         "Seven atoms have four stable shapes. Turned, mirrored or renumbered copies count as one.",
         lennard_jones,
+        {"max_index": 1},
     ),
     Example(
         "Thomson problem",

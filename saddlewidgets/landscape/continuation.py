@@ -39,7 +39,7 @@ def follow(old: Store, system: System) -> tuple[Store, Change]:
         system,
         replace(state, points=[], edges=[], searches=[], queue=[], parents={}, completion=None),
     )
-    if not old.points:
+    if not (old.points or state.next_point_id):
         store.state.survey = None
         store.queue.extend(task for task in state.queue if task.origin is None)
         return store, Change([], [], [])

@@ -32,6 +32,9 @@ def to_code(system: System, journal: list[Action], now: Action, met_budget: bool
         if action.name == "set_parameters":
             searches = steps = 0
         runs_out = after.idle and not met_budget
+        if action.name == "settings" and lines[-1].startswith("landscape.settings ="):
+            # Each change of the seed starts its stream anew, so such a line must stay.
+            lines = lines if "seed=" in lines[-1] or "seed" in action.arguments else lines[:-1]
         if action is not journal[0]:
             lines.append(_line(action, runs_out))
         if runs_out and action.name not in _QUEUEING and not action.idle:

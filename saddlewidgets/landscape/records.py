@@ -73,6 +73,7 @@ class Task:
 
     def describe(self) -> str:
         goal = "any index" if self.index is None else f"index {self.index}"
+        goal += " or below" if self.fallback and self.index else ""
         if self.origin is not None:
             return f"from point {self.origin} {self.kind} to {goal}"
         return f"from {'a scattered start' if self.kind == 'scatter' else 'the start'} to {goal}"

@@ -38,12 +38,16 @@ class IndexSum:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`counts` has the number of points of each index from 0; `untried` counts directions."""
+    """`counts` has the number of points of each index from 0; `untried` counts directions.
+
+    `evaluations` includes `screening`, those spent on choosing scattered starts.
+    """
 
     counts: tuple[int, ...]
     degenerate: int
     outcomes: dict[str, int]
     evaluations: int
+    screening: int
     stopped: str
     queued: int
     untried: int
@@ -56,7 +60,8 @@ class Report:
         outcomes = ", ".join(f"{count:,} {name}" for name, count in self.outcomes.items())
         lines = [
             f"{counted(points, 'point')}{by_index} from {counted(searches, 'search', 'es')} and "
-            f"{counted(self.evaluations, 'evaluation')}.",
+            f"{counted(self.evaluations - self.screening, 'evaluation')}"
+            + (f", and {self.screening:,} more to choose starts." if self.screening else "."),
             f"Searches: {outcomes}." if outcomes else "",
             self.advice,
             f"Stopped: {self.stopped}."
@@ -81,15 +86,22 @@ def report(store: Store, queued: int) -> Report:
     failed = failed or ([] if points else searches[-1:])
     return Report(
         counts=tuple(np.bincount([point.index for point in points]).tolist()) if points else (),
-        degenerate=sum(point.zero_modes > 0 for point in points),
+        degenerate=sum(_is_degenerate(store, point) for point in points),
         outcomes=dict(Counter(str(search.outcome) for search in searches).most_common()),
         evaluations=sum(s.evaluations for s in searches) + store.state.screening_evaluations,
+        screening=store.state.screening_evaluations,
         stopped=store.state.stopped,
         queued=queued,
         untried=sum(map(len, untried(store).values())),
         index_sum=index_sum(store),
         advice=failed[0].advice if failed else "",
     )
+
+
+def _is_degenerate(store: Store, point: Point) -> bool:
+    """Whether it has zero modes beyond rigid motions."""
+    flat = getattr(store.system.symmetry, "flat_directions", lambda x: None)(point.x)
+    return point.zero_modes > (0 if flat is None else flat.shape[1])
 
 
 def index_sum(store: Store) -> IndexSum:

@@ -32,13 +32,15 @@ def can_screen(store: Store) -> bool:
 
 def scattered_tasks(store: Store, rng: np.random.Generator, effort: float) -> Work[list[Task]]:
     if can_screen(store):
-        count = int(effort * (1024 if store.system.formula else 128))
+        per_plane = 512 if store.system.formula else 64
+        count = int(effort * per_plane * min(2 ** (store.system.dim - 1), 4))
         starts = yield from screen(store, rng, count)
         return [Task("scatter", None, x=x) for x in starts[:_MOST_TASKS]]
     problem, tasks = store.problem(), []
-    for number in range(int(effort * (24 if problem.dense else 2))):
+    known = [point.x for point in store.points.values()] or [problem.survey.centre]
+    for number in range(int(effort * (max(24, len(known)) if problem.dense else 2))):
         yield
-        if (x := _random_start(store, rng)) is not None:
+        if (x := _random_start(problem, known[rng.integers(len(known))], rng)) is not None:
             tasks.append(Task("scatter", _sought(problem, x, number), x=x))
     return tasks
 
@@ -53,10 +55,8 @@ def _sought(problem: Problem, x: Array, number: int) -> int | None:
     return number % (min(highest, free_dim(problem.system, x)) + 1)
 
 
-def _random_start(store: Store, rng: np.random.Generator) -> Array | None:
-    problem, system = store.problem(), store.system
-    known = [point.x for point in store.points.values()] or [problem.survey.centre]
-    near = known[rng.integers(len(known))]
+def _random_start(problem: Problem, near: Array, rng: np.random.Generator) -> Array | None:
+    system = problem.system
     x = None if problem.symmetry is None else problem.symmetry.scatter(near, rng)
     try:
         if x is None and system.bounds is not None and problem.dense:
@@ -80,12 +80,15 @@ def screen(store: Store, rng: np.random.Generator, count: int) -> Work[list[Arra
     # A callable is slow on many states, and the caller must get its turn.
     chunk = 512 if store.system.formula else 32
     shares = (rng.random(len(box)) + np.arange(count)[:, None] * _even_strides(len(box))) % 1
+    starts = box[:, 0] + widths * shares
+    if store.points:
+        nearby = _near_known(np.array([p.x for p in store.points.values()]), box, count // 2, rng)
+        starts = np.vstack([starts, nearby])
     regular: list[Array] = []
     degenerate: list[Array] = []
     seen: set[bytes] = set()
-    for first in range(0, count, chunk):
-        states = box[:, 0] + widths * shares[first : first + chunk]
-        ends, is_regular = yield from _newton(store, states, box)
+    for first in range(0, len(starts), chunk):
+        ends, is_regular = yield from _newton(store, starts[first : first + chunk], box)
         for x, regular_here in zip(ends, is_regular, strict=True):
             cell = (x / widths * (1e5 if regular_here else 1e2)).round().astype(np.int64).tobytes()
             if cell not in seen:
@@ -93,6 +96,13 @@ def screen(store: Store, rng: np.random.Generator, count: int) -> Work[list[Arra
                 if not finder.has_point_near(x, 1e-5 if regular_here else 2e-3):
                     (regular if regular_here else degenerate).append(x)
     return regular + degenerate[:_MOST_DEGENERATE]
+
+
+def _near_known(known: Array, box: Array, count: int, rng: np.random.Generator) -> Array:
+    """Starts at all scales round known points, which often lie in crowds that are hard to hit."""
+    scales = np.ptp(box, axis=1) * 10 ** rng.uniform(-2.3, -0.7, (count, 1))
+    starts = known[rng.integers(len(known), size=count)] + scales * rng.normal(size=scales.shape)
+    return starts.clip(box[:, 0], box[:, 1])
 
 
 def _even_strides(dim: int) -> Array:
@@ -134,6 +144,8 @@ def _newton(store: Store, states: Array, box: Array) -> Work[tuple[Array, Array]
         if system.bounds is None:
             outside -= 1
         kept = settled & (outside < 1e-6)
+        if system.has_energy and kept.any():
+            kept[kept] = ~np.isnan(system.energies(states[kept]))
         ends.append(states[kept])
         smallest = np.linalg.svd(slopes[kept], compute_uv=False)[:, -1]
         regular.append((smallest > 1e-4) & (remaining > 5))

@@ -56,7 +56,7 @@ def test_one_step_of_hisd_worked_by_hand():
 
 
 def test_one_power_step_of_ghisd_worked_by_hand():
-    # At (1, 1), F = (3, -3). With v = (0.6, 0.8), F - 2 v vᵀF = (3.72, -2.04), and Jv = (2.2, -2.4).
+    # At (1, 1), F = (3, -3). With v = (0.6, 0.8), F - 2 v vᵀF = (3.72, -2.04); Jv = (2.2, -2.4).
     system = sw.System.from_field(["x + 2y", "-3y"])
     step = steps_of(system, [1, 1], 1, [0.6, 0.8], method="fixed", step_size=0.1, subspace="power")
     assert step[1].x == pytest.approx([1.372, 0.796])

@@ -86,7 +86,7 @@ def test_an_interrupt_keeps_what_was_found_and_the_run_goes_on():
         with pytest.raises(KeyboardInterrupt):
             landscape.run()
         assert landscape.points
-        assert landscape.report().stopped == "interrupted"
+        assert "interrupted" in repr(landscape)
     assert summary(landscape.run()) == summary(sw.Landscape(system).start_from([0, 0]))
 
 

@@ -90,6 +90,12 @@ def test_points_follow_a_parameter_through_a_pitchfork():
     assert [(p.id, p.index) for p in landscape.points] == [(0, 0)]
 
 
+def test_points_come_back_after_a_saddle_node():
+    landscape = sw.Landscape(sw.System.from_field("a - x^2", parameters={"a": 1})).complete()
+    assert len(landscape.set_parameters({"a": -1}).vanished) == 2
+    assert len(landscape.set_parameters({"a": 1}).appeared) == 2
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_copied_code_rebuilds_any_sequence_of_calls(seed):
     rng = np.random.default_rng(seed)
