@@ -60,8 +60,8 @@ export default () => {
         if (places.size) return;
         following?.abort();
         following = undefined;
-        // The cell was run again or cleared: nobody is left to press Pause.
-        shared.send({ action: "gone" });
+        // The cell was run again or cleared: unless it shows this anew, nobody can press Pause.
+        setTimeout(() => places.size || shared.send({ action: "gone" }), 1500);
       };
     },
   };

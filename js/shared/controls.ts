@@ -38,16 +38,22 @@ export function offer(element: HTMLSelectElement, options: string[][], value: st
 export function dropdown(label: string, title: string, panel: HTMLElement, signal: AbortSignal) {
   const toggle = button(label, title, () => setOpen(Boolean(panel.hidden)));
   const element = make("div", { className: "sw-dropdown" }, toggle, panel);
+  function place(): void {
+    if (panel.hidden) return;
+    const { right, bottom } = toggle.getBoundingClientRect();
+    const left = Math.max(right - panel.offsetWidth, 8);
+    const top = Math.min(bottom + 4, innerHeight - panel.offsetHeight - 8);
+    Object.assign(panel.style, { left: `${left}px`, top: `${top}px` });
+  }
   function setOpen(open: boolean): void {
     panel.hidden = !open;
     toggle.ariaExpanded = String(open);
-    if (!open) return;
-    // The notebook cuts off what sticks out of a cell.
-    panel.style.translate = "";
-    const frame = element.closest(".sw-explorer") ?? element.closest(".sw-view")!;
-    const cut = frame.getBoundingClientRect().left - panel.getBoundingClientRect().left;
-    if (cut > 0) panel.style.translate = `${cut}px`;
+    if (panel.isConnected) panel.togglePopover(open);
+    place();
   }
+  // As a popover it lies above the page, where no cell or box can cut it off.
+  panel.popover = "manual";
+  document.addEventListener("scroll", place, { signal, capture: true, passive: true });
   toggle.append(icon("down"));
   panel.classList.add("sw-popup");
   setOpen(false);

@@ -52,7 +52,7 @@ class Header(View):
             hint = suggestion(title, self._form.examples)
             raise ValueError(f"There is no example {title!r}.{hint}")
         example = by_title[title.casefold()]
-        self._replace(example.build(), **getattr(example, "settings", {}))
+        self._replace(example.build(), **example.settings)
 
     def set_formula(
         self, text: str, kind: str = "energy", variables: str = "", bounds: str = ""
@@ -69,7 +69,8 @@ class Header(View):
     def _replace(self, system: System, **wanted: Any) -> None:
         """The user's settings carry over, but not those that belong to the last system."""
         old = self.state.landscape
-        given = getattr(_gallery().get(_identity(old.system)), "settings", {})
+        example = _gallery().get(_identity(old.system))
+        given = example.settings if example else {}
         kept = {k: v for k, v in old.settings.changed().items() if given.get(k) != v}
         if system.dim != old.system.dim:
             kept.pop("initial_directions", None)

@@ -80,6 +80,8 @@ class State(t.HasTraits):
         self._held = 0
         self._flush_due = False
         self._history = History()
+        # Figure options that a view has chosen for itself; None is the default.
+        self._on_show: dict[str, Any] = {}
         self._link = Link()
         self._link.on_msg(self._on_message)
         self.player = Player(self)
@@ -169,11 +171,12 @@ class State(t.HasTraits):
     def set_parameters(self, values: dict[str, float]) -> None:
         """Moves the system's parameters; the points follow."""
         at_once = self.landscape.system.dim <= _MOST_UNKNOWNS_AT_ONCE
-        self.player._forget()
-        change = self.landscape.set_parameters(values, run=at_once)
-        if not at_once:
-            self.player.resume()
-        self._following_parameters = True
+        with self._as_one_change():
+            self.player._forget()
+            change = self.landscape.set_parameters(values, run=at_once)
+            if not at_once:
+                self.player.resume()
+            self._following_parameters = True
         # A drag makes many changes: the last one that did something stays on show.
         if words := describe_change(change):
             at = ", ".join(f"{name} = {value:.4g}" for name, value in values.items())
@@ -181,10 +184,9 @@ class State(t.HasTraits):
         self.overlays, self.error = (), ""
 
     def figure_options(self) -> dict[str, Any]:
-        """The options that make an exported figure show what the plot shows."""
-        options: dict[str, Any] = {"route": list(self.route)} if self.route else {}
-        if self.projection is not None:
-            options["projection"] = self.projection
+        """The options that make an exported figure show what plot and graph show."""
+        chosen = self._on_show | {"route": list(self.route) or None, "projection": self.projection}
+        options = {name: value for name, value in chosen.items() if value is not None}
         if self.selected_point is not None and 2 < self.landscape.system.dim <= 100:
             options["through"] = self.selected_point
         return options

@@ -2,7 +2,7 @@
 
 import json
 import os
-import secrets
+import re
 import shutil
 import socket
 import subprocess
@@ -13,6 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from browser.pages import TIMEOUT_MS, NotebookPage
+from saddlewidgets.cli.launch import FOLDER
 
 ADVICE = 'Browser tests need Chromium: put it on PATH, or run "playwright install chromium".'
 _SETTINGS = {
@@ -81,17 +82,19 @@ def _listening(port):
 
 @contextmanager
 def jupyter(folder):
-    """Yields `open_notebook(page, app="lab" or "notebooks")`, which gives a new NotebookPage."""
-    token, numbers = secrets.token_hex(), count()
+    """Yields `open_notebook(page, app="lab" or "notebooks")`, which gives a new NotebookPage.
+
+    The server is the one that the `saddlewidgets` command starts; `open_notebook.url` is its
+    address, with the token.
+    """
+    numbers = count()
     options = [
-        f"--IdentityProvider.token={token}",
-        "--ServerApp.ip=127.0.0.1",
-        "--allow-root",
         "--LabApp.expose_app_in_browser=True",
         "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
     ]
-    with serve(folder, "jupyterlab", *options) as url:
+    with serve(folder, "saddlewidgets.cli", *options) as url:
+        token = re.search(r"token=(\w+)", (folder / "server.log").read_text())[1]
 
         def open_notebook(page, app="lab"):
             import nbformat
@@ -100,8 +103,9 @@ def jupyter(folder):
             kernel = {"name": "python3", "display_name": "Python 3"}
             cells = [nbformat.v4.new_code_cell()]
             notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
-            nbformat.write(notebook, folder / f"{name}.ipynb")
+            nbformat.write(notebook, folder / FOLDER / f"{name}.ipynb")
             route = f"lab/workspaces/{name}/tree" if app == "lab" else app
             return NotebookPage(page, f"{url}/{route}/{name}.ipynb?token={token}")
 
+        open_notebook.url = f"{url}/?token={token}"
         yield open_notebook

@@ -92,6 +92,13 @@ def test_all_fits_a_small_screen_and_stacks_when_narrow(lab):
     assert len(tooltips) > 30 and all(tooltips)
 
 
+def test_the_command_opens_the_tour_and_wants_its_token(open_notebook, page):
+    assert page.request.get(open_notebook.url.partition("?")[0] + "api/contents").status == 403
+    page.goto(open_notebook.url)
+    expect(page).to_have_title(re.compile("01-tour"))
+    expect(page.locator(".jp-Notebook")).to_contain_text("sw.explore")
+
+
 def test_notebook_7(open_notebook, page):
     notebook = open_notebook(page, "notebooks")
     run_and_save(notebook.explore(repr(BUTTERFLY)))

@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import ipywidgets
 import numpy as np
 import pytest
@@ -8,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import saddlewidgets as sw
-from saddlewidgets import widgets
+from saddlewidgets import saddlescape, widgets
 from saddlewidgets.widgets.typed import formula_text, typed_system
 
 X, Y = sympy.symbols("x y")
@@ -35,10 +33,10 @@ def test_explore_reads_its_source(source, keywords, kind):
     explorer.close()
 
 
-def test_explore_takes_landscapes_files_and_holders(tmp_path):
+def test_explore_takes_landscapes_and_files(tmp_path):
     landscape = sw.Landscape(sw.examples.double_well()).complete()
     landscape.save(path := tmp_path / "work.landscape")
-    assert sw.explore(SimpleNamespace(landscape=landscape)).landscape is landscape
+    assert sw.explore(landscape).landscape is landscape
     assert len(sw.explore(str(path)).landscape.points) == 3
     with pytest.raises(FileNotFoundError):
         sw.explore(tmp_path / "missing.landscape")
@@ -50,12 +48,39 @@ def test_explore_takes_landscapes_files_and_holders(tmp_path):
         sw.explore("x^2 +")
 
 
-def test_the_snapshot_is_a_plain_picture():
+def test_explore_takes_saddlescapes_landscape():
+    theirs = saddlescape.Landscape(
+        MaxIndex=1,
+        AutoDiff=True,
+        EnergyFunction="(x1**2 - 1)**2 + x2**2",
+        InitialPoint=np.array([0.1, 0.1]),
+        TimeStep=0.05,
+    )
+    explorer = sw.explore(theirs)
+    theirs.Run()
+    assert explorer.landscape is theirs.landscape
+    assert len(explorer.graph.shown) == 3
+
+
+def test_the_users_settings_outlive_an_example_but_its_own_do_not():
+    explorer = sw.explore(settings=sw.Settings(seed=7, initial_directions=np.eye(2)))
+    for example in [*sw.examples.GALLERY[2:], sw.examples.GALLERY[0]]:
+        explorer.header.set_example(example.title)
+        assert explorer.landscape.settings.changed() == {"seed": 7, **example.settings}
+
+
+def test_the_snapshot_is_a_plain_picture_of_what_is_on_show():
     explorer = sw.explore(sw.Landscape(sw.examples.cubic(3)).start_from())
-    before = explorer.snapshot().data
-    explorer.state.projection = ("x1", "x3")
-    assert before.startswith(b"\x89PNG")
-    assert explorer.snapshot().data != before
+    pictures = [explorer.snapshot(dpi=30).data]
+    for view, name, value in (
+        (explorer.state, "projection", ("x1", "x3")),
+        (explorer.plot, "box", ((0, 2), (0, 2))),
+        (explorer.graph, "by_energy", True),
+    ):
+        setattr(view, name, value)
+        pictures.append(explorer.snapshot(dpi=30).data)
+    assert all(picture.startswith(b"\x89PNG") for picture in pictures)
+    assert len(set(pictures)) == 4
 
 
 def test_resets_and_closing_leave_no_widgets_behind():

@@ -1,10 +1,12 @@
 import bqplot
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import saddlewidgets as sw
 from saddlewidgets.widgets import FileBar, Graph, Header, Plot, State
 from saddlewidgets.widgets.graph import filters
+from saddlewidgets.widgets.graph.spacing import in_pixels
 from saddlewidgets.widgets.state import Overlay
 
 
@@ -74,6 +76,32 @@ def test_changes_overlays_and_previews_are_in_the_legend():
     state.overlays = (Overlay("rival", "#123456", np.eye(2)),)
     state.selected_point = state.landscape.points[0].id
     assert {"rival", "perturbation"} <= set(legend(plot))
+
+
+def test_the_view_holds_still_while_a_slider_moves():
+    state = State(sw.Landscape(sw.System.from_field("a - x^2", parameters={"a": 1})).complete())
+    plot = Plot(state)
+    box = plot.box
+    for a in (0.5, -0.5):
+        state.set_parameters({"a": a})
+        np.testing.assert_array_equal(plot.box, box)
+    assert "vanished" in legend(plot)
+
+
+@pytest.mark.parametrize("constraints", ["x^2 + y^2 = 1", sw.Spheres(), lambda x: x @ x - 1])
+def test_a_constraint_is_drawn_in_the_plane(constraints):
+    plot = Plot(sw.Landscape(sw.System.from_energy("x + 2y", constraints=constraints)))
+    _contours, circle = drawn(plot, bqplot.Lines)
+    np.testing.assert_allclose(np.hypot(*circle.T), 1, atol=0.01)
+    assert legend(plot) == ["constraint"]
+
+
+@pytest.mark.parametrize("length", [10, 25, 80, 300])
+@pytest.mark.parametrize("gap", [1, 1.3])
+def test_nodes_of_a_long_row_never_touch(length, gap):
+    places = {row * length + n: (n * gap, row) for row in (0, 1) for n in range(length)}
+    positions, _ = in_pixels(places, thumbnails=False, in_rows=True)
+    assert pdist(list(positions.values())).min() >= 36
 
 
 def test_nodes_keep_their_places_as_the_graph_grows():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import saddlewidgets as sw
-from saddlewidgets.widgets import State, Status
+from saddlewidgets.widgets import Plot, State, Status
 
 
 @pytest.fixture
@@ -69,6 +69,35 @@ def test_pausing_when_a_search_goes_wrong(condition, words):
     assert words in state.notice
 
 
+def test_a_run_that_finds_nothing_new_or_meets_a_budget_says_so(state):
+    state.player.run()
+    assert state.notice == ""
+    top = max(state.landscape.points, key=lambda point: point.index)
+    state.start_index = top.index
+    state.start_at(top.x + 1e-3)
+    assert state.notice == f"Nothing new: 1 search led to point {top.id}."
+
+    state.replace(sw.Landscape(sw.System.from_energy("x + y")))
+    state.player.run()
+    assert state.landscape.searches[-1].advice in state.notice
+
+    state.replace(sw.Landscape(sw.examples.butterfly(), sw.Settings(max_searches=2)))
+    state.player.run()
+    assert "max_searches = 2" in state.notice
+
+
+def test_an_interrupt_leaves_the_views_alive(state):
+    def interrupt(step):
+        raise KeyboardInterrupt
+
+    status, state.pause_when = Status(state), interrupt
+    with pytest.raises(KeyboardInterrupt):
+        state.player.run()
+    state.pause_when = None
+    state.player.run()
+    assert status.text.startswith("Done · 9 points")
+
+
 def test_a_faulty_predicate_shows_and_stops_the_play(state):
     state.pause_when = lambda step: step.nonsense
     state.player.run()
@@ -92,6 +121,10 @@ def test_undo_takes_back_reset_and_replacement(state):
     assert len(first.points) == 9
     state.redo()
     assert state.landscape is second
+    with pytest.raises(TypeError, match="Landscape"):
+        state.replace("x^2")
+    state.undo()
+    assert state.landscape is first
 
 
 def test_a_click_restarts_with_the_chosen_perturbation_or_only_selects():
@@ -139,3 +172,19 @@ def test_a_silent_browser_gets_few_frames_and_then_the_last(monkeypatch):
         assert f"step {state.landscape.running.step.iteration} " in status.text
 
     asyncio.run(play())
+
+
+def test_slow_play_glides_between_steps():
+    async def play():
+        state, places = State(sw.Landscape(sw.examples.butterfly()), speed=0.1), set()
+        state.player.step()
+        await until(lambda: not state.playing)
+        plot = Plot(state)
+        state.player.run()
+        while len(places) < 4:
+            state._link.acknowledge(10**9)
+            await asyncio.sleep(0.01)
+            places.add(tuple(plot._surface.pen["head"]["at"]))
+        assert state.landscape.running.step.iteration < 3
+
+    asyncio.run(asyncio.wait_for(play(), 60))

@@ -113,6 +113,7 @@ class Graph(View):
         joining = [edge for edge in landscape.edges if edge.source in ids and edge.target in ids]
         edges = joining[:MOST_EDGES]
         by_energy = self.by_energy and landscape.system.has_energy
+        state._on_show["by_energy"] = by_energy or None
         # When most of the graph arrives at once, there is no picture yet worth keeping.
         kept = self._places if len(ids - self._places.keys()) <= max(6, len(ids) // 2) else None
         self._places = graph_layout(points, edges, kept, by_energy, spread=len(points) > 40)

@@ -25,7 +25,8 @@ def frame(plane: Plane, box: Array | None, size: Array, settled: bool) -> Array:
     if axes == 2:
         return view
     heights = sampling.curve(system, view[0])[:, 1] if system.can_evaluate else np.empty(0)
-    return np.vstack([view, sampling.height_limits(heights, places[:, 1])])
+    marked = places[:, 1] if system.has_energy else np.zeros(1)
+    return np.vstack([view, sampling.height_limits(heights, marked)])
 
 
 def _around(plane: Plane, places: Array, box: Array | None, settled: bool) -> Array:

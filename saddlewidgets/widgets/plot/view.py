@@ -11,6 +11,7 @@ from ...figures.palette import theme
 from ...figures.paper.plane import Plane
 from ...figures.portraits import has_portraits, portrait
 from ...figures.projections import LinearProjection, Projection, as_projection
+from ...figures.viewbox import follow
 from ...files.landscape import Landscape
 from ..bundled import Bundled, static
 from ..state import State
@@ -147,12 +148,17 @@ class Plot(View):
         state, canvas = self.state, self._canvas
         self._project()
         if self._shows_state:
+            state._on_show["box"] = None
             return
         plane, box = self._plane, self._chosen_box
-        if box is None:
+        if box is None and self._framed and state._following_parameters:
+            # A view that followed a slider would hide what the slider does.
+            box = follow(canvas.box, np.reshape(list(plane.places.values()), (-1, 2)))
+        elif box is None:
             present = canvas.box if self._framed and plane.places else None
-            settled = not (state.playing or state.landscape.busy or state._following_parameters)
+            settled = not (state.playing or state.landscape.busy)
             box, self._framed = frame(plane, present, canvas.size, settled), True
+        state._on_show["box"] = self._chosen_box
         moved = not np.array_equal(box, canvas.box)
         canvas.show_box(box)
         canvas.label(plane.labels, theme(state.dark))
