@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import saddlewidgets as sw
 
-# Points of each index from 0: Doye and Wales, J. Chem. Phys. 116, 3777 (2002).
+# Points of each index from 0: Doye and Wales (2002), as the documentation of mopt-rs gives them.
 PUBLISHED = (4, 12, 44, 98, 168, 190, 168, 101, 45, 11, 1)
 
 

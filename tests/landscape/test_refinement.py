@@ -106,7 +106,7 @@ def test_copied_code_rebuilds_any_sequence_of_calls(seed):
         return landscape.points[rng.integers(len(landscape.points))].id
 
     def change_method():
-        landscape.settings = sw.Settings(method="bb", seed=int(rng.integers(9)))
+        landscape.settings = sw.Settings(method="bb", max_steps=60, seed=int(rng.integers(9)))
 
     calls = [
         lambda run: landscape.start_from(rng.uniform(-1, 1, 2), int(rng.integers(3)), run=run),
