@@ -59,7 +59,7 @@ class Propagator:
     def _reflect_gradient(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
         self.values, self.vectors = values, vectors = symmetric_modes(matrix)
         unstable = int(values.searchsorted(0.0))
-        if previous is not None and aim.index and aim.index < unstable and not aim.release:
+        if previous is not None and _has_choice(aim, unstable):
             return self._carry(vectors.T.dot(previous), unstable)
         chosen = _choose(values, vectors, aim, previous)
         if not len(chosen):
@@ -96,10 +96,15 @@ class Propagator:
     def _reflect_field(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
         values, vectors, inverse = general_modes(matrix)
         self.values = values.real
-        chosen = _choose(self.values, vectors, aim, previous)
-        self.tracked = _invariant_span(values, vectors, chosen, previous)
+        unstable = int(self.values.searchsorted(0.0))
+        if previous is not None and _has_choice(aim, unstable):
+            span = _invariant_span(values, vectors, np.arange(unstable), None)
+            self.tracked = span @ orthonormal(span.T @ previous)
+        else:
+            chosen = _choose(self.values, vectors, aim, previous)
+            self.tracked = _invariant_span(values, vectors, chosen, previous)
         self.curvatures = (self.tracked * (matrix @ self.tracked)).sum(axis=0)
-        if len(chosen):
+        if self.tracked.size:
             reflection = np.eye(len(matrix)) - 2 * self.tracked @ self.tracked.T
             values, vectors, inverse = general_modes(reflection @ matrix)
             inverse = inverse @ reflection
@@ -161,6 +166,11 @@ class Propagator:
         """How far the force that the linear model missed would shift the move, relative to it."""
         shift = self._in_box.dot(move.gains * self.inverse.dot(remainder)).real
         return math.sqrt(shift.dot(shift)) / move.size if move.size else 0.0
+
+
+def _has_choice(aim: Aim, unstable: int) -> bool:
+    """Whether more modes are unstable than are climbed."""
+    return 0 < (aim.index or 0) < unstable and not aim.release
 
 
 def _choose(values: Array, vectors: Any, aim: Aim, previous: Array | None) -> Any:

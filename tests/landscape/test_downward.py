@@ -11,6 +11,14 @@ def test_the_butterfly_from_its_bare_formula(x0):
     assert counts(sw.Landscape(system).start_from(x0)) == [4, 4, 1]
 
 
+@pytest.mark.parametrize("turn", [0, 0.02, 0.2])
+@pytest.mark.parametrize("bounds", [None, (-4, 4), (-40, 40)])
+def test_a_search_keeps_its_directions_where_two_eigenvalues_pass(turn, bounds):
+    field = ["4x - 4x^3 + 3x y^2 - 2x y + a(y - 0.5)", "3x^2 y - 4y^3 + 6y^2 - 2y - x^2 - a x"]
+    system = sw.System.from_field(field, parameters={"a": turn}, bounds=bounds)
+    assert counts(sw.Landscape(system).start_from([0.1, 0.1])) == [4, 4, 1]
+
+
 def test_the_cubic():
     landscape = sw.Landscape(sw.examples.cubic(3)).start_from([0, 0, 0])
     assert counts(landscape) == [8, 12, 6, 1]
