@@ -178,6 +178,9 @@ SHORTHANDS: dict[tuple[str, int], str] = {
     ("subtract", 2): "a - b",
     ("radians", 1): "pi*a/180",
     ("float", 1): "a",
+    ("unitstep", 1): "(a >= 0)",
+    **{(f"{name}d", 1): f"{name}(pi*a/180)" for name in ("sin", "cos", "tan")},
+    **{(f"{name}pi", 1): f"{name}(pi*a)" for name in ("sin", "cos")},
 }
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
@@ -187,13 +190,15 @@ _OTHER_SPELLINGS = {
     "log": "ln alog dlog logf",
     "log10": "lg alog10",
     "exp": "dexp expf",
-    "sqrt": "dsqrt sqrtf",
+    "sqrt": "dsqrt sqrtf realsqrt",
     "cbrt": "cuberoot",
-    "sin": "dsin sinf",
+    "sin": "dsin sinf sen",
     "cos": "dcos cosf",
     "tan": "tg dtan tanf",
     "cot": "ctg cotan cotg",
     "csc": "cosec",
+    "sinh": "sh senh",
+    "cosh": "ch",
     "tanh": "tgh tanhf",
     "atan": "arctg datan",
     "atan2": "arctan2",
@@ -211,6 +216,9 @@ _OTHER_SPELLINGS = {
     "where": "ifelse",
     "radians": "deg2rad",
     "besselj": "jv",
+    "multiply": "times",
+    "add": "plus",
+    "float": "float64",
 }
 
 # Every spelling, in lower case, and the name that it stands for.
@@ -222,4 +230,7 @@ SPELLINGS: dict[str, str] = {
 }
 
 # These are also common names of quantities, so they are functions only before a bracket.
-NEED_BRACKETS = frozenset({"gamma", "power", "square", "add", "logistic", "lg", "tg", "jv"})
+NEED_BRACKETS = frozenset(
+    {"gamma", "power", "square", "add", "plus", "times", "logistic", "lg", "tg", "jv"}
+    | {"sh", "ch", "sen", "sind", "cosd", "tand", "sinpi", "cospi"}
+)

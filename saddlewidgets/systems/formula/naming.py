@@ -45,7 +45,8 @@ class Namer:
             for index, token in enumerate(body):
                 if token.kind != "word":
                     continue
-                if _kind(body, index + 1) != "(":
+                following = _kind(body, index + 1)
+                if following != "(" and not (following == "[" and len(token.text) > 2):
                     self._alone.add(token.text)
                 if token.text == "E" and not _has_symbolic_exponent(body, index):
                     self._euler = self.closed and self._euler and _kind(body, index + 1) == "^"

@@ -7,23 +7,23 @@ from collections.abc import Sequence
 from .errors import Refusal
 
 _LOOKALIKES = {
-    "-": "−–—‐‑‒―˗﹣➖",
-    "*": "×·⋅∙•∗✕✖⨯⋆・･\u2062",
+    "-": "−–—‐‑‒―˗﹣➖ーｰ─━⁃",
+    "*": "×·⋅∙•∗✕✖⨯⋆⁎✱・･\u2062",
     "/": "÷∕⁄➗⧸",
     "+": "➕",
-    "^": "ˆ",
-    "|": "∣│ǀ",
-    "'": "′’ʹ\u0307",
+    "^": "ˆ˄↑∧",
+    "|": "∣│ǀ‖∥",
+    "'": "′’ʹ´\u0307",
     "''": "″\u0308",
     "<=": "≤⩽",
     ">=": "≥⩾",
-    "=": "≔≡≝",
+    "=": "≔≡≝≜",
     "->": "→↦⟼⟶",
-    "(": "⟮❨",
-    ")": "⟯❩",
+    "(": "⟮❨〔〖",
+    ")": "⟯❩〕〗",
     "[": "【",
     "]": "】",
-    ".": "٫",
+    ".": "٫。",
     ",": "、",
     "d": "∂",
     "\n": "\u2028\u2029\x85",
@@ -64,6 +64,9 @@ def normalise(text: str) -> tuple[str, Sequence[int]]:
                 plain = "_" + plain
             elif level == "<sub>" and plain.isalnum():
                 plain = " " + plain
+        elif style == "<super>" and plain.isdigit() and pieces[-1][-1].isalpha():
+            # Nothing is raised twice, so the 2 in e⁻ˣ² is a power of x.
+            plain = "^" + plain
         level = style
         pieces.append(plain)
         places.extend([place] * len(plain))

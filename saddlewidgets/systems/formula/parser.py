@@ -132,6 +132,8 @@ class _Parser:
 
     def with_small_example(self, general: str) -> str:
         a, slash, b, c = self.tokens[max(self.index - 3, 0) :][:4]
+        if self.index > 3 and self.tokens[self.index - 4].kind in ("^", "/"):
+            return general
         if slash.kind != "/" or a.kind != "number" or c.kind != "name" or len(a.text + c.text) > 20:
             return general
         numerator = c.text if a.text == "1" else f"{a.text}*{c.text}"

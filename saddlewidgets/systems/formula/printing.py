@@ -249,6 +249,9 @@ class _MathML(_Typeset):
         return f"<mfrac>{above.text}{below.text}</mfrac>"
 
     def power(self, base: str, exponent: _Piece) -> str:
+        if base.startswith("<msub>"):
+            inner = base.removeprefix("<msub>").removesuffix("</msub>")
+            return f"<msubsup>{inner}{exponent.text}</msubsup>"
         return f"<msup>{base}{exponent.text}</msup>"
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from .errors import MAX_TOKENS, Refusal, quoted
+from .idioms import rewrite_idioms
 from .normalising import GREEK, normalise
 
 
@@ -33,8 +34,8 @@ _TOKEN = re.compile(
       | (?:\\|\.\.\.|&)[ \t\r]*\n(?:[ \t]*&)? | &(?=[ ]*(?:[-+=]|\\q?quad))
       | (?:(?<==)|(?<==[ ]))(?:\{{\}})?[ ]*& | \\\[(?![A-Z][a-z]+\])
       | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![A-Za-z])\.?
-      | \\[,;:!\ ()\]] | \\(?:begin|end|label)\{{[\w*:]+\}} )
-    | (?P<block>/\*|\(\*(?!\*)|\"\"\")
+      | \\[,;:!\ ()\]] | \\(?:begin|end)\{{[\w*:]+\}} )
+    | (?P<block>/\*|\(\*(?!\*)|\"\"\"|(?<!\w)\'\'\')
     | (?P<remark>//|%|!(?!=))
     | (?P<newline>\n|\\\\)
     | (?P<number>
@@ -61,7 +62,7 @@ _COMMANDS = {
     **{"div": "/", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "mapsto": "->", "dot": "dot"},
     **{"lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉", "sqrt": "√"},
 }
-_BLOCK_ENDS = {"/*": "*/", "(*": "*)", '"""': '"""'}
+_BLOCK_ENDS = {"/*": "*/", "(*": "*)", '"""': '"""', "'''": "'''"}
 _PROSE = re.compile(r"[ \t]*(?:[^\W\d]{2,}[ ]+[^\W\d]|[^\W\d]{4,}[-\w ,.']*\r?$)", re.MULTILINE)
 _IN_QUOTES = re.compile(r"""\s*r?(["'“‘])([^"']*)["'”]\s*""")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
@@ -88,7 +89,7 @@ class _Scanner:
     def __init__(self, text: str, names: Collection[str]) -> None:
         self.text = text
         self.names = names
-        self.plain, self.places = normalise(text)
+        self.plain, self.places = rewrite_idioms(*normalise(text), names)
         if pasted := _IN_QUOTES.fullmatch(self.plain):
             self.plain = f"{' ' * pasted.start(2)}{pasted[2]}"
         self.tokens: list[Token] = []

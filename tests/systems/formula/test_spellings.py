@@ -229,3 +229,5 @@ def test_typeset_forms_show_the_reading_and_escape_names():
     assert System.from_energy("xy^2/2").formula.latex == (r"\frac{x y^{2}}{2}",)
     mathml = System.from_energy("`<b>`^2", variables=["<b>"]).formula.mathml[0]
     assert "&lt;b&gt;" in mathml and "<b>" not in mathml
+    stacked = "<msubsup><mi>x</mi><mn>1</mn><mn>2</mn></msubsup>"
+    assert stacked in System.from_energy("x1^2").formula.mathml[0]
