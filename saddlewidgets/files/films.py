@@ -25,6 +25,11 @@ def write_gif(
     # One palette for all, from the frame that has every colour, so that nothing flickers.
     palette = frames[-1].quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    # Quantizing tints the background, which shows as a box on a page or a slide.
+    colors, entry = first.getpalette() or [], 3 * first.tobytes()[0]
+    colors[entry : entry + 3] = frames[0].tobytes()[:3]
+    for frame in (first, *rest):
+        frame.putpalette(colors)
     durations = [round(1000 / fps)] * len(rest) + [1000 * _LAST_FRAME_SECONDS]
     buffer = io.BytesIO()
     first.save(

@@ -27,7 +27,10 @@ body {{ font: 16px/1.5 system-ui, sans-serif; color: #1f2328; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }}
 h2 {{ font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #d0d7de; }}
 img {{ max-width: 100%; }}
+figure {{ margin: 1.5rem 0; }}
+figcaption {{ color: #59636e; font-size: 0.9em; }}
 math {{ font-size: 1.15em; }}
+p:has(math) {{ white-space: nowrap; }}
 p {{ white-space: pre-line; overflow-x: auto; }}
 table {{ border-collapse: collapse; font-variant-numeric: tabular-nums; }}
 th, td {{ padding: 0.15rem 0.8rem; text-align: right; }}
@@ -46,11 +49,12 @@ def write_page(
     landscape: BaseLandscape, title: str = "Solution landscape", **options: Any
 ) -> bytes:
     """`options` go to the figure of the plot and the graph."""
-    figures = [_image(landscape, "The plot and the graph of the landscape", options)]
+    figures = [_image(landscape, "The points, and the edges between them.", options)]
     minima = sum(point.index == 0 for point in landscape.points)
     has_flow = any(edge.kind == "flow" for edge in landscape.edges)
     if landscape.system.has_energy and minima > 1 and has_flow:
-        figures.append(_image(landscape, "The disconnectivity graph", {"what": "disconnectivity"}))
+        caption = "The disconnectivity graph: minima join at the lowest barrier between them."
+        figures.append(_image(landscape, caption, {"what": "disconnectivity"}))
     sections = {
         "System": _system(landscape.system),
         "Landscape": f"<p>{escape(str(landscape.report()))}</p>\n" + "\n".join(figures),
@@ -65,7 +69,8 @@ def _image(landscape: BaseLandscape, description: str, options: dict[str, Any]) 
     is_light = len(landscape.points) <= _MOST_VECTOR_POINTS
     format, kind = ("svg", "svg+xml") if is_light else ("png", "png")
     content = base64.b64encode(figure_bytes(landscape, format, **options)).decode()
-    return f'<img alt="{description}" src="data:image/{kind};base64,{content}">'
+    image = f'<img alt="{description}" src="data:image/{kind};base64,{content}">'
+    return f"<figure>{image}<figcaption>{description}</figcaption></figure>"
 
 
 def _system(system: System) -> str:
@@ -75,6 +80,9 @@ def _system(system: System) -> str:
         shown = zip(system.variables[:_MOST_COMPONENTS], formula.mathml, strict=False)
         lines += [f"{escape(left.format(name))} = {mathml}" for name, mathml in shown]
         lines.append(f"As text: <code>{escape('; '.join(formula.texts))}</code>")
+    elif (recipe := system.recipe) and "example" in recipe:
+        arguments = ", ".join(f"{name}={value}" for name, value in recipe["arguments"].items())
+        lines.append(f"It is <code>sw.examples.{recipe['example']}({escape(arguments)})</code>.")
     else:
         lines.append("It is not given as a formula.")
     if system.parameters:

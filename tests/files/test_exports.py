@@ -72,6 +72,11 @@ def test_the_page_stands_alone(named):
     assert "<b>x</b>" in svg_texts(figure)
 
 
+def test_the_page_names_a_built_in_example():
+    page = export_bytes(sw.Landscape(sw.examples.phase_field(0.03, 8)), ".html").decode()
+    assert "phase_field(kappa=0.03, n=8)" in page
+
+
 def test_a_landscape_shows_as_a_table(named):
     html = named._repr_html_()
     assert "3 points" in html and html.count("<tr>") == 4 and "&lt;b&gt;" in html
@@ -91,6 +96,7 @@ def test_the_gif_shows_points_arriving(wells):
         return (np.abs(np.asarray(film.convert("RGB"), int) - (0, 114, 178)).sum(2) < 30).sum()
 
     assert film.n_frames > 8 and blue_pixels(film.n_frames - 1) > blue_pixels(0) + 100
+    assert film.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
 @pytest.mark.skipif(not shutil.which("ffprobe"), reason="needs ffmpeg")

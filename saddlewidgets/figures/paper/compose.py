@@ -24,6 +24,7 @@ from saddlewidgets.systems.arguments import suggestion
 
 VIEWS = ("both", "plot", "graph", "pathway", "disconnectivity")
 _PLOT_WIDTH, _HEIGHT = 5.2, 4.8
+_MOST_PROJECTED = 100
 
 # Text stays text, which editors and publishers want, and the same figure gives the same bytes.
 _FILE_SETTINGS: dict[Any, Any] = {
@@ -52,8 +53,8 @@ def compose(
     if what is None:
         # Under a symmetry each point has many images, so a projection of one of them says little.
         system = landscape.system
-        is_telling = system.symmetry is None or system.dim <= 3 or options.get("projection")
-        what = "both" if is_telling else "graph"
+        is_telling = system.dim <= (_MOST_PROJECTED if system.symmetry is None else 3)
+        what = "both" if is_telling or options.get("projection") else "graph"
     if what not in VIEWS:
         raise ValueError(
             f"what must be one of {', '.join(map(repr, VIEWS))}, not {what!r}."

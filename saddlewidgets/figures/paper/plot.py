@@ -100,21 +100,26 @@ def draw_plot(
     if isinstance(plane.projection, LinearProjection) and 0.6 < width / height < 1.7:
         ax.set_aspect("equal")
     if labels:
-        _draw_labels(drawing, points, diameter, dark)
+        _draw_labels(drawing, points, diameter, dark, on_curve=plane.projection is None)
     if grid_style:
         ax.grid(**grid_style)
     marks.finish(ax, colors, title, legend)
     return drawing
 
 
-def _draw_labels(drawing: Drawing, points: Sequence[Point], diameter: float, dark: bool) -> None:
+def _draw_labels(
+    drawing: Drawing, points: Sequence[Point], diameter: float, dark: bool, on_curve: bool
+) -> None:
     ax, colors = drawing.ax, theme(dark)
     texts = {p.id: marks.caption(p) for p in points if p.name or len(points) <= _MOST_NUMBERED}
     ax.apply_aspect()
     places = np.reshape([drawing.places[id] for id in texts], (-1, 2))
     on_page = ax.transData.transform(places) * 72 / ax.figure.dpi
     offsets = label_offsets(on_page, [2 + 5 * len(t) for t in texts.values()], 10, diameter / 2)
+    # A curve rises on both sides of a minimum, and leaves room only below it.
+    below = {point.id for point in points if on_curve and point.index == 0}
     for (id, text), (x, y) in zip(texts.items(), offsets, strict=True):
+        y = -abs(y) if id in below else y
         marks.draw_label(drawing, id, text, (x, y), colors, bbox=marks.label_backing(colors))
 
 
