@@ -221,6 +221,14 @@ def test_a_search_that_rests_on_too_low_a_point_says_so():
     assert "rests on a point of lower index" in script.landscape.searches[1].advice
 
 
+def test_capped_steps_that_run_away_end_before_max_iter():
+    script = ran(EnergyFunction="x1**4 + x1**2", InitialPoint=[0.1], MaxIndex=0, BBStep=True)
+    script.calHiSD.SearchArea, script.calHiSD.MaxIter = 1e9, 5000
+    script.RestartFromPoint([0.1], 1)
+    climb = script.landscape.searches[1]
+    assert climb.outcome == "left the region" and climb.iterations < 1000
+
+
 def test_it_leaves_the_global_random_state_alone():
     before = np.random.get_state()[1].copy()  # noqa: NPY002
     ran(MaxIndex=1)

@@ -21,6 +21,8 @@ from .stepper import Stepper, Work
 from .tracking import curvatures_along, update_directions
 
 _ACCURACY = 1e-9
+# A search has run away when it is this many boxes off, with a force this many times stronger.
+_FAR, _STRONGER = 10, 1e4
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ class ExplicitStepper(Stepper):
         self._secants: deque[float] = deque(maxlen=8)
         self._past: deque[tuple[Array, Array, Array]] = deque(maxlen=settings.step_history)
         self._iteration = 0
+        self._start, self._strongest_nearby = site.x, site.residual
         self._share = 1.0 if settings.crossover == "none" else settings.crossover_start
         rising = upward if settings.crossover == "auto" else settings.crossover == "up"
         self._flow_sign = -1.0 if rising else 1.0
@@ -155,7 +158,21 @@ class ExplicitStepper(Stepper):
                 "The step led to values that are not finite. Take a smaller step_size, or "
                 'method="auto".',
             )
+        if self.settings.method == "bb":
+            self._check_runaway(site)
         self._before, self.site = self.site, site
+
+    def _check_runaway(self, site: Site) -> None:
+        """Capped steps never overflow, so a lost search would use up all of max_steps."""
+        distance = self.problem.size(site.x - self._start)
+        if distance <= 1:
+            self._strongest_nearby = max(self._strongest_nearby, site.residual)
+        elif distance > _FAR and site.residual > _STRONGER * self._strongest_nearby:
+            raise Halt(
+                Outcome.LEFT_REGION,
+                "The search ran off up a slope that only grows steeper. There may be no point of "
+                "this index that way: try another start, direction or index.",
+            )
 
     def _step_size(self, directions: Array) -> float:
         settings, site, before = self.settings, self.site, self._before
