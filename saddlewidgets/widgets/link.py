@@ -13,7 +13,7 @@ _MOST_UNANSWERED = 2
 _PATIENCE = 2.0
 # Each answer makes JupyterLab redraw its busy signs, which costs as much as a frame does.
 # So a browser that keeps up is asked only now and then.
-_KEEPS_UP, _FRAMES_ON_TRUST = 0.08, 4
+_KEEPS_UP, _FRAMES_ON_TRUST = 0.08, 5
 
 
 class Link(Bundled):
@@ -55,6 +55,6 @@ class Link(Bundled):
             delay = time.monotonic() - asked_at
             self._round_trip = min(self._round_trip, delay)
             lag = delay - self._round_trip
-            self._trusted = _FRAMES_ON_TRUST if lag < _KEEPS_UP else 0
+            self._trusted = _FRAMES_ON_TRUST if lag < _KEEPS_UP else 1
             if on_drawn is not None:
                 on_drawn(min(lag, _PATIENCE))

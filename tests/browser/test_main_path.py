@@ -10,6 +10,13 @@ from browser import servers
 from browser.pages import LIVE_PATH, ExplorerPage, collect_errors, expect
 
 BUTTERFLY = "x^4 - 1.5x^2y^2 + y^4 - 2y^3 + y^2 + x^2y - 2x^2"
+WATCH_THREADS = """
+import threading
+heard, drew = set(), set()
+on_main = lambda: threading.current_thread() is threading.main_thread()
+ex.children[1].children[0].children[0].on_msg(lambda *_: heard.add(on_main()))
+ex.state.listen(lambda _: drew.add(on_main()))
+"""
 
 
 def path_length(explorer):
@@ -32,9 +39,11 @@ def run_and_save(explorer):
 def test_step_run_and_pause(lab, subshells):
     lab.use_subshells(subshells)
     explorer = lab.explore(f"{BUTTERFLY!r}, settings=sw.Settings(method='fixed', step_size=1e-3)")
+    lab.python(WATCH_THREADS)
     for step in (0, 1, 2):
         explorer.press("Step")
         expect(explorer.status).to_contain_text(re.compile(rf"^Paused · Search 1 .* step {step} "))
+    assert lab.value("False in heard, list(drew)") == [subshells, [True]]
     short = path_length(explorer)
     explorer.press("Run")
     lab.wait_for("ex.landscape.running.step.iteration > 20")
