@@ -8,6 +8,7 @@ import numpy as np
 
 from ..landscape.core import BaseLandscape
 from ..landscape.records import Point
+from ..systems.arguments import Array
 from .text import writable
 
 _MOST_COORDINATES_SHOWN = 6
@@ -31,11 +32,13 @@ def readable_rows(landscape: BaseLandscape, points: Sequence[Point]) -> list[lis
     """A header, then a row for each of `points`: rounded, and without the empty columns."""
     system = landscape.system
     columns = [("id", [str(p.id) for p in points]), ("index", [str(p.index) for p in points])]
+    spans = _spans(landscape)
     if system.has_energy:
-        columns.append(("energy", _rounded([p.energy for p in points], digits=8)))
+        curvature = max((np.abs(p.eigenvalues).max(initial=0) for p in points), default=0.0)
+        largest = max((abs(p.energy or 0.0) for p in points), default=0.0)
+        noise = max(1e-13 * largest, 1e-18 * curvature * spans.min() ** 2)
+        columns.append(("energy", _rounded([p.energy for p in points], 8, noise)))
     if system.dim <= _MOST_COORDINATES_SHOWN:
-        sizes = np.abs([p.x for p in landscape.points]).max(initial=0)
-        spans = np.full(system.dim, sizes) if system.bounds is None else np.ptp(system.bounds, 1)
         for axis, name in enumerate(system.variables):
             columns.append((name, _rounded([p.x[axis] for p in points], 6, 1e-8 * spans[axis])))
     optional = {
@@ -47,9 +50,17 @@ def readable_rows(landscape: BaseLandscape, points: Sequence[Point]) -> list[lis
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 
-def _rounded(values: Sequence[float | None], digits: int, noise: float | None = None) -> list[str]:
-    if noise is None:
-        noise = 1e-13 * max((abs(value or 0.0) for value in values), default=0.0)
+def _spans(landscape: BaseLandscape) -> Array:
+    """For each unknown, the length beside which a small number is rounding."""
+    system = landscape.system
+    if system.bounds is not None:
+        return np.ptp(system.bounds, axis=1)
+    survey = landscape.state.survey
+    farthest = max((np.abs(point.x).max() for point in landscape.points), default=0.0)
+    return np.full(system.dim, max(farthest, survey.length if survey else 0.0))
+
+
+def _rounded(values: Sequence[float | None], digits: int, noise: float) -> list[str]:
     return ["" if v is None else "0" if abs(v) <= noise else f"{v:.{digits}g}" for v in values]
 
 

@@ -82,6 +82,22 @@ def test_a_landscape_shows_as_a_table(named):
     assert "3 points" in html and html.count("<tr>") == 4 and "&lt;b&gt;" in html
 
 
+def test_a_table_hides_rounding_but_not_small_units():
+    def cells(formula, start, **keywords):
+        landscape = sw.Landscape(sw.System.from_energy(formula, **keywords)).start_from(start)
+        return re.findall(r"<td[^>]*>([^<]*)", landscape._repr_html_())
+
+    assert cells("x^2 - y^2", [0.3, 0.7]) == ["0", "1", "0", "0", "0"]
+    assert cells("(x - 1e-9)^2 + 1e-21", [0], bounds=(-4e-9, 4e-9))[2:] == ["1e-21", "1e-09"]
+
+
+@pytest.mark.parametrize("extension", [".png", ".gif"])
+@pytest.mark.parametrize("options", [{"size": (0, 3)}, {"size": 4}, {"dpi": 1e5}, {"dpi": 0}])
+def test_an_impossible_picture_is_refused(wells, extension, options):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
+        export_bytes(wells, extension, **options)
+
+
 def test_figure_formats(wells):
     assert export_bytes(wells, "pdf", what="graph").startswith(b"%PDF")
     picture = Image.open(io.BytesIO(export_bytes(wells, ".png", size=(6, 3), dpi=50)))

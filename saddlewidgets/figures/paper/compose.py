@@ -25,6 +25,7 @@ from saddlewidgets.systems.arguments import suggestion
 VIEWS = ("both", "plot", "graph", "pathway", "disconnectivity")
 _PLOT_WIDTH, _HEIGHT = 5.2, 4.8
 _MOST_PROJECTED = 100
+_MOST_PIXELS = 200_000_000
 
 # Text stays text, which editors and publishers want, and the same figure gives the same bytes.
 _FILE_SETTINGS: dict[Any, Any] = {
@@ -63,6 +64,8 @@ def compose(
     known = _keywords(draw_plot) | _keywords(draw_graph) | _keywords(compose) | {"dpi"}
     for name in options.keys() - known:
         raise TypeError(f"A figure has no option {name!r}.{suggestion(name, known)}")
+    if size is not None and not (np.shape(size) == (2,) and 0.5 <= min(size) <= max(size) <= 200):
+        raise ValueError(f"size must be (width, height), from 0.5 to 200 inches, not {size!r}.")
     route = _route(landscape, between) if between is not None or what == "pathway" else []
     colors, drawings = theme(dark), {}
     widths = {"plot": _PLOT_WIDTH, "graph": _graph_width(landscape)}
@@ -90,6 +93,7 @@ def compose(
 def figure_bytes(landscape: BaseLandscape, format: str, dpi: float = 200, **options: Any) -> bytes:
     """`compose` as a "png", "svg" or "pdf" file."""
     figure, _ = compose(landscape, **options)
+    check_dpi(figure, dpi)
     buffer = io.BytesIO()
     with matplotlib.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
         if format == "svg":
@@ -101,6 +105,12 @@ def figure_bytes(landscape: BaseLandscape, format: str, dpi: float = 200, **opti
             buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format), bbox_inches=crop
         )
     return buffer.getvalue()
+
+
+def check_dpi(figure: Figure, dpi: float) -> None:
+    most = int((_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
+    if not 10 <= dpi <= most:
+        raise ValueError(f"At this size, dpi must be from 10 to {most:,}, not {dpi!r}.")
 
 
 def _is_math(title: str) -> bool:

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw
 
 from saddlewidgets.figures.arrays import Array
 from saddlewidgets.figures.palette import index_style, theme
-from saddlewidgets.figures.paper.compose import compose
+from saddlewidgets.figures.paper.compose import check_dpi, compose
 from saddlewidgets.figures.paper.marks import Drawing
 from saddlewidgets.figures.paper.plane import Plane
 from saddlewidgets.landscape.core import BaseLandscape
@@ -79,6 +79,7 @@ class _Stage:
         self._landscape = landscape
         options = options | {"paths": "none"}
         figure, self._drawings = compose(landscape, what, **options)
+        check_dpi(figure, dpi)
         figure.set_dpi(dpi)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
