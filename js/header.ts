@@ -98,10 +98,11 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
     shrinkToFit(math);
     notice.textContent = system.notice;
     apply.hidden = true;
+    options.element.hidden = !system.text;
   }
 
   for (const input of [formula, variables, bounds]) {
-    input.oninput = () => (apply.hidden = false);
+    input.oninput = () => (apply.hidden = options.element.hidden = false);
     input.onkeydown = (event) => {
       if (event.key === "Enter") submit();
     };

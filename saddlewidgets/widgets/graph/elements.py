@@ -92,6 +92,7 @@ class Elements:
             "node[!image]": {"underlay-shape": "ellipse"},
             'node[shape = "triangle"][!image]': {"underlay-shape": "round-rectangle"},
             "node.selected, node.hovered": glow,
+            "node.selected[!image]": {"border-width": 2, "border-color": colors.text},
             "node.route": {"border-width": 4, "border-color": colors.highlight},
             "edge": edge,
             "edge[?bent]": {} if crowded else _BENT,

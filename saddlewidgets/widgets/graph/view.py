@@ -12,7 +12,7 @@ from ...figures.portraits import has_portraits, portrait
 from ...files.landscape import Landscape
 from ...landscape.records import Edge, Point
 from ..bundled import Bundled, static
-from ..plot.canvas import entry
+from ..plot.canvas import entry, ticks
 from ..state import State
 from ..view import View
 from ..words import caption, describe_point
@@ -122,7 +122,7 @@ class Graph(View):
         positions, up = in_pixels(self._places, thumbnails, in_rows=not by_energy)
         self._elements.style(theme(state.dark), len(edges) > _CROWDED)
         heights = row_heights(points)
-        row = {point.id: heights[point.index] for point in points}
+        row = {point.id: 0 if by_energy else heights[point.index] for point in points}
         lines = {
             (e.source, e.target): {"kind": e.kind, "bent": row[e.source] - row[e.target] > 1}
             for e in edges
@@ -177,10 +177,10 @@ class Graph(View):
             return []
         levels = sorted((self._places[point.id][1], point.energy or 0.0) for point in points)
         (bottom, low), (top, high) = levels[0], levels[-1]
-        shares = (0, 0.25, 0.5, 0.75, 1) if top > bottom else (0,)
-        tiny = 1e-9 * (high - low)
-        ticks = [(bottom + s * (top - bottom), low + s * (high - low)) for s in shares]
-        return [(y, f"{energy if abs(energy) > tiny else 0:.4g}") for y, energy in ticks]
+        if top == bottom:
+            return [(top, f"{high:.4g}")]
+        slope = (top - bottom) / (high - low)
+        return [(bottom + slope * (tick - low), f"{tick:.6g}") for tick in ticks(low, high)]
 
     def _legend(self, points: Sequence[Point], edges: Sequence[Edge]) -> list[dict[str, str]]:
         colors, kinds = theme(self.state.dark), {edge.kind for edge in edges}

@@ -91,7 +91,7 @@ class Canvas:
         for scale, axis, (low, high) in zip(self._scales.values(), self._axes, box, strict=True):
             with scale.hold_sync():
                 scale.min, scale.max = float(low), float(high)
-            axis.tick_values = _ticks(low, high)
+            axis.tick_values = ticks(low, high)
 
     def label(self, labels: tuple[str, str], colors: Theme) -> None:
         for axis, label in zip(self._axes, labels, strict=True):
@@ -104,8 +104,9 @@ class Canvas:
         return np.ptp(self.box, axis=1) / self.size
 
 
-def _ticks(low: float, high: float) -> Array:
+def ticks(low: float, high: float) -> Array:
+    """Up to eight round numbers between the two."""
     rough = (high - low) / 7
     step = 10 ** np.floor(np.log10(rough))
     step *= next(factor for factor in (1, 2, 5, 10) if factor * step >= rough)
-    return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
+    return np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step + 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from ...figures.arrays import Array, join_lines, thin
 from ...figures.palette import index_style, theme
 from ...figures.paper.plane import Plane
-from ...landscape.records import Search
+from ...landscape.records import Point, Search
 from ..state import State
 from ..words import caption
 from .canvas import NOTHING, Canvas, Legend, entry
@@ -89,6 +89,7 @@ class Points:
             places = [plane.places[point.id] for point in own]
             put(mark, places, colors=fills, stroke=colors.background, default_size=size)
         named = [point for point in points if point.name or len(points) <= _MOST_NUMBERED]
+        named = self._legible(named, plane)
         texts = np.array([caption(point) for point in named], dtype=str)
         put(self._labels, [plane.places[point.id] for point in named], colors.text, text=texts)
         styles = {index: index_style(index) for index in sorted({p.index for p in points})}
@@ -103,6 +104,15 @@ class Points:
         ids = {state.selected_point, state.hovered_point}
         places = [plane.places[id] for id in ids if id is not None and id in plane.places]
         self._canvas.put(self._halo, places, theme(state.dark).highlight)
+
+    def _legible(self, points: list[Point], plane: Plane) -> list[Point]:
+        """Without those whose label would lie on another. Names come before numbers."""
+        kept: dict[Point, Array] = {}
+        for point in sorted(points, key=lambda point: not point.name)[: 4 * _MOST_NUMBERED]:
+            place = plane.places[point.id] / self._canvas.pixel
+            if all(abs(place - other).max() > 11 for other in kept.values()):
+                kept[point] = place
+        return list(kept)
 
     def _draw_change(self, state: State, plane: Plane) -> None:
         change, colors = state.change, theme(state.dark)
