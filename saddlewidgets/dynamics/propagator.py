@@ -20,11 +20,13 @@ class Aim:
     """Which modes to climb: `index` of them, or if None, up to `most` that are unstable.
 
     With `release`, a mode that turns stable is let go, so the search may end at a lower index.
+    With `drag`, the given directions are kept until enough modes are unstable.
     """
 
     index: int | None
     release: bool = False
     most: int | None = None
+    drag: bool = False
 
 
 @dataclass(slots=True)
@@ -59,7 +61,8 @@ class Propagator:
     def _reflect_gradient(self, matrix: Array, aim: Aim, previous: Array | None) -> None:
         self.values, self.vectors = values, vectors = symmetric_modes(matrix)
         unstable = int(values.searchsorted(0.0))
-        if previous is not None and _has_choice(aim, unstable):
+        dragging = aim.drag and unstable < (aim.index or 0)
+        if previous is not None and (dragging or _has_choice(aim, unstable)):
             return self._carry(vectors.T.dot(previous), unstable)
         chosen = _choose(values, vectors, aim, previous)
         if not len(chosen):

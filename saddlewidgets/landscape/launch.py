@@ -100,6 +100,11 @@ def _beginning(
     heading = heading / norm(heading)
     size = task.size or settings.perturbation_size or _linear_size(problem, origin.x, heading)
     directions = None if task.tracked is None else origin.modes[:, list(task.tracked)]
+    pushed = task.direction is not None and settings.method == "auto" and problem.dense
+    if pushed and task.index == origin.index + 1:
+        # The mode nearest to a vector may lead anywhere. The vector says where the user would go.
+        directions = np.column_stack([origin.modes[:, : origin.index], heading])
+        return origin.x + size * heading, Aim(task.index, drag=True), directions
     # In a large system, a climb along a mode that has turned stable is long and leads nowhere.
     release = task.kind == "down" and not problem.dense
     return origin.x + size * heading, Aim(task.index, release), directions

@@ -38,7 +38,9 @@ def scattered_tasks(store: Store, rng: np.random.Generator, effort: float) -> Wo
         return [Task("scatter", None, x=x) for x in starts[:_MOST_TASKS]]
     problem, tasks = store.problem(), []
     known = [point.x for point in store.points.values()] or [problem.survey.centre]
-    for number in range(int(effort * (max(24, len(known)) if problem.dense else 2))):
+    # The more points there are, the rarer are those that are left.
+    count = max(24, min(4 * len(known), 200 + len(known))) if problem.dense else 2
+    for number in range(int(effort * count)):
         yield
         if (x := _random_start(problem, known[rng.integers(len(known))], rng)) is not None:
             tasks.append(Task("scatter", _sought(problem, x, number), x=x))
@@ -52,7 +54,8 @@ def _sought(problem: Problem, x: Array, number: int) -> int | None:
     highest = problem.settings.max_index
     if highest is None:
         return (None, 0, None, min(1, free_dim(problem.system, x)))[number % 4]
-    return number % (min(highest, free_dim(problem.system, x)) + 1)
+    # Descents find most minima, so those get half the share of other indices.
+    return (number % (2 * min(highest, free_dim(problem.system, x)) + 1) + 1) // 2
 
 
 def _random_start(problem: Problem, near: Array, rng: np.random.Generator) -> Array | None:
