@@ -57,12 +57,11 @@ def show(name: str, figure: str, aim: str = "") -> None:
 
 
 def frames(lab: NotebookPage) -> None:
-    for name, source, speed, watched in (
-        ("butterfly, default speed", "sw.examples.butterfly()", 15, [LIVE_PATH, "d"]),
-        ("phase field", "sw.examples.phase_field(0.01)", 30, [".sw-portrait img", "src"]),
+    for name, source, watched in (
+        ("butterfly", "sw.examples.butterfly()", [LIVE_PATH, "d"]),
+        ("phase field, 64 x 64", "sw.examples.phase_field(0.01)", [".sw-portrait img", "src"]),
     ):
         explorer = lab.explore(source)
-        lab.python(f"ex.state.speed = {speed}")
         explorer.press("Run")
         expect(explorer.status).to_contain_text("step")
         rate = lab.page.evaluate(COUNT_FRAMES, [*watched, 6])

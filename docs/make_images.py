@@ -31,8 +31,11 @@ ex.state.frame += 1
 def picture(explorer: ExplorerPage, scale: str = "device") -> Image.Image:
     """The Explorer from its header down to the names of the tabs."""
     explorer.page.evaluate("new Promise(r => requestAnimationFrame(() => setTimeout(r, 80)))")
-    whole, tabs = explorer.root.bounding_box(), explorer.root.get_by_role("tablist").bounding_box()
-    clip = whole | {"height": tabs["y"] + tabs["height"] - whole["y"]}
+    whole, tabs = (
+        explorer.root.bounding_box(),
+        explorer.root.get_by_role("tab").first.bounding_box(),
+    )
+    clip = whole | {"height": tabs["y"] + tabs["height"] - whole["y"] + 1}
     shot = Image.open(io.BytesIO(explorer.page.screenshot(clip=clip, scale=scale))).convert("RGB")
     margin = shot.width // 100
     framed = Image.new("RGB", (shot.width + 2 * margin, shot.height + 2 * margin), "white")
@@ -43,7 +46,7 @@ def picture(explorer: ExplorerPage, scale: str = "device") -> Image.Image:
 def still(lab: NotebookPage) -> None:
     explorer = lab.explore("sw.Landscape(sw.examples.butterfly()).start_from()")
     explorer.wait_until_done(9)
-    lab.python("ex.landscape.start_from([-1.55, 1.35], index=1, run=False)")
+    lab.python("ex.landscape.start_from([-1.9, 1.65], index=1, run=False)")
     lab.python("ex.landscape.advance(steps=3); ex.state.frame += 1")
     explorer.node_place(0)
     shot = picture(explorer)
@@ -60,6 +63,9 @@ def film(lab: NotebookPage) -> None:
         frames.append(picture(explorer, "css"))
     lab.python("ex.state.playing = False")
     explorer.wait_until_done(9)
+    frames += 6 * [picture(explorer, "css")]
+    lab.python("ex.graph.tidy()")
+    explorer.node_place(0)
     frames.append(picture(explorer, "css"))
     # One palette for all frames lets the GIF store only what changes.
     first, *rest = with_colors_of(frames[:: len(frames) // 4] + frames[-1:], frames)

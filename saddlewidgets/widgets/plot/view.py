@@ -62,6 +62,7 @@ class Plot(View):
         self._framed = False
         self._projection: Projection | None = None
         self._projected_points = 0
+        self._energies: list[float | None] | None = None
         self._plane: Plane
         self._found = self.throttle(self._draw_found, rest=0.2)
         self._behind = self.throttle(self._draw_backdrop, rest=0.6)
@@ -108,6 +109,7 @@ class Plot(View):
         state = self.state
         if changed & {"landscape", "projection"}:
             self._chosen_box, self._framed, self._projection = None, False, None
+            self._energies = None
             self._draw_found()
         elif changed & _FOUND:
             self._found.request()
@@ -177,9 +179,11 @@ class Plot(View):
     def _draw_backdrop(self) -> None:
         landscape = self.state.landscape
         if not self._shows_state:
-            energies = [point.energy for point in landscape.points]
+            # Levels that followed each new point would change the picture under a running search.
+            if self._energies is None or not landscape.busy:
+                self._energies = [point.energy for point in landscape.points]
             through = self._anchor() if landscape.system.can_evaluate else None
-            self._backdrop.draw(self._plane, through, energies, self.state.dark)
+            self._backdrop.draw(self._plane, through, self._energies, self.state.dark)
 
     def _draw_moving(self) -> None:
         state, system = self.state, self.state.landscape.system
