@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -18,6 +18,11 @@ def queued(**settings: object) -> sw.Landscape:
     return sw.Landscape(sw.examples.lennard_jones(7), chosen).complete(run=False)
 
 
+def _unlikeness(pair: tuple[sw.Point, sw.Point]) -> float:
+    a, b = pair
+    return abs(a.energy - b.energy) + np.abs(a.eigenvalues - b.eigenvalues).max()
+
+
 def census(workers: int) -> None:
     """All indices against the published counts."""
     began = time.perf_counter()
@@ -29,6 +34,8 @@ def census(workers: int) -> None:
     print(f"Beyond the published count of an index: {sum(max(0, a - b) for a, b in pairs)}")
     force = max(np.abs(landscape.system.force(point.x)).max() for point in landscape.points)
     print(f"Largest force: {force:.1g}. Points with further zero modes: {report.degenerate}.")
+    a, b = min(pairwise(sorted(landscape.points, key=lambda p: p.energy)), key=_unlikeness)
+    print(f"Most alike: index {a.index} at {a.energy:.10f}, index {b.index} at {b.energy:.10f}.")
     print(
         f"{len(landscape.searches):,} searches, {report.evaluations:,} gradients and Hessians, "
         f"{time.perf_counter() - began:.0f} s on {workers} workers."

@@ -1,6 +1,6 @@
 """Whether a place is a critical point, and its index and zero modes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,15 @@ from .stepper import Work
 
 # Shares of the box: where the force is compared with the point's, and the least probe of a mode.
 _SURROUNDINGS, _PROBE = 1e-2, 1e-5
+
+
+class _Singular(NamedTuple):
+    """H takes each column of `right` to `values` times that of `left`. `spans` are their sizes."""
+
+    values: Array
+    left: Array
+    right: Array
+    spans: Array
 
 
 def verify(site: Site) -> None:
@@ -100,7 +109,8 @@ def _dense(site: Site) -> tuple[Any, Array, Any, float]:
     if settings.zero_tolerance is not None:
         is_zero = np.abs(values.real) <= settings.zero_tolerance
     else:
-        is_zero = _zero_modes(site, values, np.abs(singular), axes / spans, distances)
+        modes = _Singular(np.abs(singular), site.expand(left) * np.sign(singular), axes, spans)
+        is_zero = _zero_modes(site, values, modes, distances)
     uncertainty = min(float(distances.max(initial=0)), _SURROUNDINGS)
     return values, site.expand(coordinates), is_zero, uncertainty
 
@@ -119,7 +129,7 @@ def _refuse_slope(site: Site, along: Array, newton_step: Array) -> None:
         )
 
 
-def _zero_modes(site: Site, values: Any, singular: Array, axes: Array, distances: Array) -> Any:
+def _zero_modes(site: Site, values: Any, modes: _Singular, distances: Array) -> Any:
     """An eigenvalue is zero if it is rounding, or if it changes much within the point's error."""
     problem = site.problem
     exact = problem.hessian is not None or problem.hvp is not None
@@ -131,11 +141,15 @@ def _zero_modes(site: Site, values: Any, singular: Array, axes: Array, distances
     least_probe = max(_PROBE, 10 * problem.precision**0.5)
     untested = np.ones(len(values), dtype=bool)
     while untested.any():
-        soft = untested & (singular <= 1e4 * singular[untested].min())
+        is_loose = distances > 0.1 * least_probe
+        soft = untested & (is_loose | (modes.values <= 10 * modes.values[untested].min()))
         untested &= ~soft
         weights = np.clip(4 * distances[soft], least_probe, _SURROUNDINGS)
         weights *= 0.75 + 0.25 * np.cos(2.4 * np.arange(len(weights)))
-        nearby = _eigenvalues_near(site, axes[:, soft] @ weights)
+        shift = modes.right[:, soft] @ (weights / modes.spans[soft])
+        nearby = _eigenvalues_near(
+            site, shift, modes, modes.values > 1e3 * modes.values[soft].max()
+        )
         if len(nearby) != len(values):
             break
         unsteady = np.abs(nearby - values.real) > 0.5 * np.abs(values.real)
@@ -145,10 +159,18 @@ def _zero_modes(site: Site, values: Any, singular: Array, axes: Array, distances
     return is_zero
 
 
-def _eigenvalues_near(site: Site, shift: Array) -> Array:
+def _eigenvalues_near(site: Site, shift: Array, modes: _Singular, stiff: Any) -> Array:
+    """Those a little way along the valley floor. Off it, stiff modes would disturb soft ones."""
+    problem = site.problem
     for sign in (1, -1):
         try:
-            matrix = site.problem.site(site.x + sign * shift).matrix()
+            there = problem.site(site.x + sign * shift)
+            back = modes.right[:, stiff] @ (
+                there.force @ modes.left[:, stiff] / modes.values[stiff]
+            )
+            if 0 < problem.size(back) < problem.size(shift):
+                there = problem.site(there.x + back)
+            matrix = there.matrix()
         except Halt:
             continue
         return (symmetric_modes if site.problem.symmetric else general_modes)(matrix)[0].real

@@ -1,6 +1,6 @@
 """Carries points over to another system: new parameters, or the function that a file lacked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,15 +21,31 @@ from .store import Store, point_from
 
 # Shares of the box: how far a point may lie from its file's place, or move and change its index.
 _FITS, _NEARBY = 5e-3, 0.1
-_MOST_CHECKED = 30
+_MOST_CHECKED, _HOPS = 30, 8
 
 
-def _settle(store: Store, x: Array) -> SearchResult:
+def _settle(store: Store, x: Array, system: System | None = None) -> SearchResult:
     settings = store.settings.replace(
         method="auto", tolerance=None, max_steps=60, search_radius=None
     )
-    problem = Problem(store.system, settings, store.problem(x).survey)
+    problem = Problem(system or store.system, settings, store.problem(x).survey)
     return finish(Searcher(problem, x, Aim(None)).run())
+
+
+def _descendant(store: Store, point: Point, before: Mapping[str, float]) -> SearchResult | None:
+    """What a point becomes as the parameters move on from `before`: in one hop, or else in many."""
+    system, size = store.system, store.problem().size
+    for hops in (1, _HOPS):
+        x, index = point.x, point.index
+        for left in reversed(range(hops)):
+            values = {k: v + (before[k] - v) * left / hops for k, v in system.parameters.items()}
+            result = _settle(store, x, system.with_parameters(values))
+            if result.index is None or (result.index != index and size(result.x - x) > _NEARBY):
+                break
+            x, index = result.x, result.index
+        else:
+            return result
+    return None
 
 
 def follow(old: Store, system: System) -> tuple[Store, Change]:
@@ -47,12 +63,12 @@ def follow(old: Store, system: System) -> tuple[Store, Change]:
         store.state.survey = None
         store.problem(state.survey.centre)
     size = store.problem().size
-    ends = [(point, _settle(store, point.x)) for point in old.points.values()]
-    vanished, changed = [], []
+    fates = [(p, _descendant(store, p, old.system.parameters)) for p in old.points.values()]
+    ends = [(point, result) for point, result in fates if result is not None]
+    vanished, changed = [point for point, result in fates if result is None], []
     # Where several points lead to one, the nearest is its ancestor.
     for point, result in sorted(ends, key=lambda end: size(end[1].x - end[0].x)):
-        akin = result.index == point.index or size(result.x - point.x) <= _NEARBY
-        if not (akin and _is_new(store, result)):
+        if not _is_new(store, result):
             vanished.append(point)
             continue
         moved = replace(point_from(point.id, result), name=point.name, note=point.note)

@@ -112,8 +112,16 @@ def test_zero_modes_come_from_the_spectrum(formula, zero_modes):
     assert (result.converged, result.index, result.zero_modes) == (True, 0, zero_modes)
 
 
-def test_a_soft_mode_is_not_a_zero_mode():
-    result = sw.find_saddle(sw.System.from_energy("1e-6 x^2 + 1e4 y^2"), [0.3, 0.4], 0)
+@pytest.mark.parametrize(
+    ("formula", "x0"),
+    [
+        ("1e-6 x^2 + 1e4 y^2", [0.3, 0.4]),
+        ("1e-8 x^2 + 100(y - x^2)^2", [0, 0]),
+        ("0.01x^2 + 3y^2 + 300x^2 y", [0, 0]),
+    ],
+)
+def test_a_soft_mode_is_not_a_zero_mode(formula, x0):
+    result = sw.find_saddle(sw.System.from_energy(formula, bounds=(-2, 2)), x0, 0)
     assert (result.converged, result.zero_modes) == (True, 0)
 
 

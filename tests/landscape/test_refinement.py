@@ -90,6 +90,13 @@ def test_points_follow_a_parameter_through_a_pitchfork():
     assert [(p.id, p.index) for p in landscape.points] == [(0, 0)]
 
 
+def test_points_keep_their_ids_over_a_long_jump():
+    field = ["10(y - x)", "x(r - z) - y", "x y - 8z/3"]
+    system = sw.System.from_field(field, parameters={"r": 28}, bounds=sw.examples.lorenz().bounds)
+    change = sw.Landscape(system).complete().set_parameters({"r": 15}, run=False)
+    assert [(old.index, new.index) for old, new in change.changed] == [(2, 0), (2, 0)]
+
+
 def test_points_come_back_after_a_saddle_node():
     landscape = sw.Landscape(sw.System.from_field("a - x^2", parameters={"a": 1})).complete()
     assert len(landscape.set_parameters({"a": -1}).vanished) == 2

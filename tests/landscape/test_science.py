@@ -64,7 +64,7 @@ def test_a_quadratic_form_on_the_sphere_has_its_eigenvectors(sphere):
         assert np.linalg.norm(search.path, axis=1) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("settings", [{}, {"method": "fixed", "step_size": 0.3}])
+@pytest.mark.parametrize("settings", [{}, {"method": "bb", "max_steps": 200}])
 def test_the_height_of_a_tilted_torus(settings):
     torus = "(sqrt(x^2 + y^2) - 2)^2 + z^2 - 0.25"
     system = sw.System.from_energy("0.6x + 0y + 0.8z", constraints=torus)
