@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 _FRAME = 1 / 30
 # Between slices the loop must get round to the browser's messages and to other cells.
-_BREATH = 0.002
+_SLICE, _BREATH = 0.02, 0.001
+# While whole searches flit by, more frames would only slow the engine and delay Pause.
+_FLITTING_FRAME, _WATCHABLE_SPEED = 0.12, 1000
+_FRAME_PER_DRAWING = 5.0
 _JUMP = 10.0
 
 
@@ -28,7 +31,7 @@ class Player:
         self._until: Callable[[Event], bool] | None = None
         self._turn = 0
         self._credit = 0.0
-        self._ticked = self._stopped_at = 0.0
+        self._ticked = self._stopped_at = self._drawn_at = self._drawing_took = 0.0
         self._previous: Step | None = None
         self._latest: Step | None = None
         self._at_outset = (0, 0)
@@ -79,6 +82,24 @@ class Player:
         if events is not None:
             events.close()  # type: ignore[attr-defined]
 
+    @property
+    def _speed(self) -> float:
+        state = self._state
+        return state.speed if state.workers is None and state.executor is None else math.inf
+
+    def _takes_frame(self, changed: set[str]) -> bool:
+        """Whether to draw now. If not, the next slice asks again."""
+        state, now = self._state, time.monotonic()
+        if state.playing and "playing" not in changed:
+            period = _FRAME if self._credit >= 1 else 0
+            if self._speed > _WATCHABLE_SPEED:
+                period = _FLITTING_FRAME if "revision" in changed else period
+                period = max(period, min(_FRAME_PER_DRAWING * self._drawing_took, 0.5))
+            if now < self._drawn_at + period or not state._link.ready:
+                return False
+        self._drawn_at = now
+        return True
+
     def _place(self, step: Step) -> Array:
         """Where to draw the latest step: slow play glides there, and so moves in every frame."""
         state, previous = self._state, self._previous
@@ -128,18 +149,19 @@ class Player:
     def _tick(self, turn: int) -> None:
         if turn != self._turn:
             return
-        state, now = self._state, time.monotonic()
-        parallel = state.workers is not None or state.executor is not None
-        speed = math.inf if parallel else state.speed
+        speed, now = self._speed, time.monotonic()
+        if self._drawn_at > self._ticked and self._credit >= 1:
+            self._drawing_took = now - self._drawn_at
         self._credit = min(self._credit + speed * (now - self._ticked), 1 + 3 * speed * _FRAME)
         self._ticked = now
         self._credit = self._advance(self._credit)
         if turn == self._turn:
-            self._schedule(max(now + _FRAME - time.monotonic(), _BREATH))
+            rest = now + _FRAME - time.monotonic() if self._credit < 1 else 0
+            self._schedule(max(rest, _BREATH))
 
     def _advance(self, steps: float) -> float:
-        """Takes up to `steps` steps, for at most one frame's time. Returns how many are left."""
-        state, deadline = self._state, time.monotonic() + _FRAME
+        """Takes up to `steps` steps, for at most one slice of time. Returns how many are left."""
+        state, deadline = self._state, time.monotonic() + _SLICE
         try:
             while steps >= 1 and state.playing and time.monotonic() < deadline:
                 if self._events is None:

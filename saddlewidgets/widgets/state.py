@@ -302,7 +302,7 @@ class State(t.HasTraits):
 
     def _flush(self) -> None:
         self._flush_due = False
-        if self.playing and "playing" not in self._changed and not self._link.ready:
+        if not self.player._takes_frame(self._changed):
             return
         with self._as_one_change():
             self._follow_landscape()
