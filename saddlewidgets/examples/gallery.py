@@ -48,7 +48,7 @@ GALLERY: tuple[Example, ...] = (
     ),
     Example(
         "Himmelblau",
-        "Four minima of equal depth. One saddle is not below the maximum: Find all reaches it.",
+        "Four minima of equal depth, behind barriers of very different heights.",
         formulas.himmelblau,
     ),
     Example(
