@@ -8,8 +8,8 @@ from saddlewidgets.dynamics.settings import DECLARATIONS
 HEAD = """<!-- Written by docs/make_settings.py. -->
 # Settings
 
-`sw.Settings(...)` is frozen and checked when made; `settings.replace(...)` gives a changed copy. "The box"
-is the system's bounds, or a length measured at the first start. See also
+`sw.Settings(...)` is frozen and checked when made; `settings.replace(...)` gives a changed copy.
+"The box" is the system's bounds, or a length measured at the first start. See also
 [Choosing a method](methods.md).
 """
 

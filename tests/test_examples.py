@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from saddlewidgets import examples, symmetry
+from saddlewidgets.examples.recipes import from_recipe
 from saddlewidgets.systems.constraints import Spheres
 from saddlewidgets.systems.symmetry import symmetry_from_recipe
 from saddlewidgets.systems.system import System
@@ -36,11 +37,11 @@ def test_examples_have_right_derivatives_and_can_be_copied(example):
     assert system.check_derivatives() == []
     at = system.start + 0.01
     for copy in (
-        examples.from_recipe(through_json(system.recipe)),
+        from_recipe(through_json(system._recipe)),
         pickle.loads(pickle.dumps(system)),
     ):
         np.testing.assert_array_equal(copy.force(at), system.force(at))
-        assert (copy.symmetry, copy.recipe) == (system.symmetry, system.recipe)
+        assert (copy.symmetry, copy._recipe) == (system.symmetry, system._recipe)
 
 
 @pytest.mark.parametrize("n", [2, 3, 8])
@@ -71,22 +72,22 @@ def test_pair_energies_against_known_values():
     ids=repr,
 )
 def test_a_recipe_rebuilds_a_formula_system(system):
-    copy = examples.from_recipe(through_json(system.recipe))
-    assert copy.recipe == system.recipe
+    copy = from_recipe(through_json(system._recipe))
+    assert copy._recipe == system._recipe
     np.testing.assert_array_equal(copy.force([0.3, 0.5]), system.force([0.3, 0.5]))
 
 
 def test_callables_have_no_recipe():
-    assert System.from_energy(np.sum, dim=2).recipe is None
+    assert System.from_energy(np.sum, dim=2)._recipe is None
     for part in ("symmetry", "constraints", "preconditioner", "gradient"):
-        assert System.from_energy("x y", **{part: np.sin}).recipe is None
+        assert System.from_energy("x y", **{part: np.sin})._recipe is None
 
 
 @pytest.mark.parametrize(
     "made", [symmetry.PeriodicShift(5), symmetry.RigidCluster(2, np.array([1, 8]), False, 2.5)]
 )
 def test_symmetries_are_rebuilt_from_their_recipe_and_their_repr(made):
-    assert symmetry_from_recipe(through_json(made.recipe)) == made
+    assert symmetry_from_recipe(through_json(made._recipe)) == made
     assert eval(repr(made), vars(symmetry)) == made
 
 
@@ -103,12 +104,12 @@ def test_symmetries_are_rebuilt_from_their_recipe_and_their_repr(made):
 )
 def test_a_strange_recipe_is_refused(recipe, cause):
     with pytest.raises(ValueError, match=cause):
-        examples.from_recipe(recipe)
+        from_recipe(recipe)
 
 
 WHOLE = System.from_energy(
     "a x y", ["a y", "a x"], parameters={"a": 1}, start=(0, 1), bounds=(-2, 2), constraints="x = y"
-).recipe
+)._recipe
 junk = st.recursive(
     st.none() | st.integers() | st.floats() | st.sampled_from(["", "x", "RigidCluster", "thomson"]),
     lambda parts: (
@@ -123,7 +124,7 @@ junk = st.recursive(
 @given(st.sampled_from([*WHOLE, "example", "hessian", "shape", "symmetry", "spheres"]), junk)
 def test_a_damaged_recipe_gives_a_system_or_a_value_error(key, value):
     try:
-        system = examples.from_recipe(WHOLE | {key: value})
+        system = from_recipe(WHOLE | {key: value})
     except ValueError as error:
         assert str(error)
     else:

@@ -104,7 +104,7 @@ def _landscape(arguments: argparse.Namespace) -> Landscape:
         if getattr(arguments, name):
             raise ValueError(f"--{name} describes a formula, and {texts[0]} has its own.")
     landscape = load(texts[0])
-    if not landscape.system.can_evaluate:
+    if not landscape.system._can_evaluate:
         raise ValueError(
             f"{texts[0]} holds no formula. Go on in Python, with sw.load(path, system=...)."
         )
@@ -150,7 +150,7 @@ def _queue(landscape: Landscape, arguments: argparse.Namespace) -> None:
     if len(words) == 1 and re.search(r"\.[A-Za-z]{3,}$", words[0]):
         start = read_points(words[0], system, decimal=arguments.decimal)
     elif words:
-        start = system.vector(values.numbers(words, "--start"), "--start")
+        start = system._vector(values.numbers(words, "--start"), "--start")
     if landscape.busy and start is None:
         return
     if arguments.one_pass:

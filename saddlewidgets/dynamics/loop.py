@@ -245,7 +245,7 @@ def finish(work: Generator[Any, None, Any]) -> Any:
 def feasible_start(system: System, x0: Any) -> Array:
     if not isinstance(system, System):
         raise TypeError(f"Expected a System, as from sw.System.from_energy, not {system!r:.60}.")
-    x = system.default_start() if x0 is None else system.vector(x0, "The start")
+    x = system.default_start() if x0 is None else system._vector(x0, "The start")
     return x if system._manifold is None else system._manifold.retract(x)
 
 

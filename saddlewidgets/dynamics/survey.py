@@ -32,7 +32,7 @@ def check_fit(system: System, settings: Settings) -> None:
             f"initial_directions needs {system.dim} rows, one for each unknown, not {len(given)}."
         )
     in_doubt = system.kind == "field" and settings.gradient_system == "detect"
-    matters = settings.subspace == "lobpcg" and settings.uses("subspace") and system.can_evaluate
+    matters = settings.subspace == "lobpcg" and settings.uses("subspace") and system._can_evaluate
     if in_doubt and matters and not survey(system, settings, system.default_start()).is_gradient:
         raise ValueError(LOBPCG_NEEDS_GRADIENT)
 

@@ -14,7 +14,6 @@ from .formulas import (
 )
 from .gallery import GALLERY, Example
 from .particles import lennard_jones, thomson
-from .recipes import from_recipe
 
 __all__ = [
     "GALLERY",
@@ -22,7 +21,6 @@ __all__ = [
     "butterfly",
     "cubic",
     "double_well",
-    "from_recipe",
     "himmelblau",
     "lennard_jones",
     "lorenz",

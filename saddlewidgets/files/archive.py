@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..examples import from_recipe
+from ..examples.recipes import from_recipe
 from ..landscape.core import BaseLandscape
 from ..landscape.state import LandscapeState
 from ..systems.symmetry import Symmetry, symmetry_from_recipe
@@ -29,7 +29,7 @@ _MAX_NAMED_VARIABLES = 5_000
 
 def write_archive(landscape: BaseLandscape, quiet: bool = False) -> bytes:
     packer = Packer()
-    state = packer.pack([landscape.state], LandscapeState, "state")
+    state = packer.pack([landscape._state], LandscapeState, "state")
     if packer.dropped and not quiet:
         warnings.warn(
             f"A file cannot hold the function in the setting {', '.join(sorted(packer.dropped))}. "
@@ -39,7 +39,7 @@ def write_archive(landscape: BaseLandscape, quiet: bool = False) -> bytes:
     document = {
         "format": _FORMAT,
         "version": VERSION,
-        "recipe": landscape.system.recipe,
+        "recipe": landscape.system._recipe,
         "outline": _outline(landscape.system),
         "unsaved_settings": sorted(packer.dropped),
         "state": state,
@@ -127,7 +127,7 @@ def _outline(system: System) -> dict[str, Any]:
         "parameters": dict(system.parameters),
         "bounds": None if system.bounds is None else system.bounds.tolist(),
         "shape": system.shape,
-        "symmetry": symmetry.recipe if isinstance(symmetry, Symmetry) else None,
+        "symmetry": symmetry._recipe if isinstance(symmetry, Symmetry) else None,
     }
 
 

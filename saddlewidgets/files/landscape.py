@@ -99,8 +99,8 @@ def load_bytes(data: bytes, name: str, system: System | None = None) -> Landscap
         if format == "landscape":
             saved_system, state = read_archive(data, rebuild=system is None)
             if system is not None:
-                _check_fit(Landscape.from_state(saved_system, state), system)
-            return Landscape.from_state(system or saved_system, state)
+                _check_fit(Landscape._from_state(saved_system, state), system)
+            return Landscape._from_state(system or saved_system, state)
         columns = read_saddlescape(data, format)
         dim = columns.positions.shape[1]
         if system is not None and system.dim != dim:
@@ -116,7 +116,7 @@ def to_bytes(landscape: BaseLandscape) -> bytes:
 
 def _check_fit(saved: Landscape, system: System) -> None:
     try:
-        saved.check_system(system)
+        saved._check_system(system)
     except ValueError as error:
         if saved.system.parameters in ({}, system.parameters):
             raise

@@ -80,7 +80,7 @@ def _system(system: System) -> str:
         shown = zip(system.variables[:_MOST_COMPONENTS], formula.mathml, strict=False)
         lines += [f"{escape(left.format(name))} = {mathml}" for name, mathml in shown]
         lines.append(f"As text: <code>{escape('; '.join(formula.texts))}</code>")
-    elif (recipe := system.recipe) and "example" in recipe:
+    elif (recipe := system._recipe) and "example" in recipe:
         arguments = ", ".join(f"{name}={value}" for name, value in recipe["arguments"].items())
         lines.append(f"It is <code>sw.examples.{recipe['example']}({escape(arguments)})</code>.")
     else:

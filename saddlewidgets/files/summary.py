@@ -39,7 +39,7 @@ def summary_html(landscape: BaseLandscape, most: int = 30) -> str:
         parts.append(html_table(readable_rows(landscape, list(points)[:most])))
     if len(points) > most:
         parts.append(f"<p>… and {len(points) - most:,} more: see <code>to_dataframe()</code>.</p>")
-    if not landscape.system.can_evaluate:
+    if not landscape.system._can_evaluate:
         parts.append("<p>To search on, open it with <code>sw.load(path, system=…)</code>.</p>")
     return "<div>" + "\n".join(parts) + "</div>"
 

@@ -55,7 +55,7 @@ def _spans(landscape: BaseLandscape) -> Array:
     system = landscape.system
     if system.bounds is not None:
         return np.ptp(system.bounds, axis=1)
-    survey = landscape.state.survey
+    survey = landscape._state.survey
     farthest = max((np.abs(point.x).max() for point in landscape.points), default=0.0)
     return np.full(system.dim, max(farthest, survey.length if survey else 0.0))
 

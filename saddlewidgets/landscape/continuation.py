@@ -100,7 +100,7 @@ def state_of_points(
     nothing = frozen(np.empty(0))
     points = [
         Point(
-            number, frozen(system.vector(x, f"Point {number}")), int(index), None, nothing, 0, None
+            number, frozen(system._vector(x, f"Point {number}")), int(index), None, nothing, 0, None
         )
         for number, (x, index) in enumerate(zip(positions, indices, strict=True))
     ]

@@ -39,18 +39,20 @@ class BaseLandscape(Inspection):
             )
         settings = as_settings(settings)
         check_fit(system, settings)
-        self.revision = 0
+        self._revision = 0
         self._observers: list[Callable[[Any], None]] = []
         self._past: deque[tuple[System, LandscapeState]] = deque(maxlen=_MOST_UNDONE)
         self._undone: list[tuple[System, LandscapeState]] = []
         self._begin(system, settings)
 
     @classmethod
-    def from_state(cls, system: System, state: LandscapeState) -> Self:
+    def _from_state(cls, system: System, state: LandscapeState) -> Self:
         landscape = cls(system, state.settings)
-        if system.can_evaluate and any(point.modes is None for point in state.points):
+        if system._can_evaluate and any(point.modes is None for point in state.points):
             state = continuation.verified(system, state)
-        landscape._restore(system, replace(state, journal=state.journal or landscape.state.journal))
+        landscape._restore(
+            system, replace(state, journal=state.journal or landscape._state.journal)
+        )
         return landscape
 
     @classmethod
@@ -66,13 +68,13 @@ class BaseLandscape(Inspection):
         state = continuation.state_of_points(
             system, positions, indices, parents, as_settings(settings)
         )
-        landscape = cls.from_state(system, state)
+        landscape = cls._from_state(system, state)
         landscape._note("from_points", positions, indices, parents)
         return landscape
 
-    def check_system(self, system: System) -> None:
+    def _check_system(self, system: System) -> None:
         """Raises a ValueError if the points are not those of `system`."""
-        continuation.check_system(system, self.state, self.system.dim)
+        continuation.check_system(system, self._state, self.system.dim)
 
     @property
     def settings(self) -> Settings:
@@ -122,10 +124,10 @@ class BaseLandscape(Inspection):
         vector (d,) is added to the point, scaled to `size` if that is given. With `index=None`,
         unstable modes lead down and stable ones up.
         """
-        store, point, before = self._evaluable_store(), self.point(point_id), self.state
+        store, point, before = self._evaluable_store(), self.point(point_id), self._state
         tasks = requests.restarts(store, point, perturbation, index, mode, sign, size)
         if not isinstance(perturbation, str | None):
-            perturbation = self.system.vector(perturbation)
+            perturbation = self.system._vector(perturbation)
         self._remember(before)
         options = {"index": index, "mode": mode, "sign": None if sign == 1 else sign, "size": size}
         self._note("restart_from_saddle", point.id, perturbation, **options)
@@ -163,7 +165,7 @@ class BaseLandscape(Inspection):
         Points keep their ids, names and notes. The searches of the old values are dropped.
         """
         old = self._evaluable_store()
-        system, before = self.system.with_parameters(parameters), self.state
+        system, before = self.system.with_parameters(parameters), self._state
         action = self._action("set_parameters", encode(dict(system.parameters)))
         store, change = continuation.follow(old, system)
         # A slider's many small moves are undone as one.
@@ -247,11 +249,11 @@ class BaseLandscape(Inspection):
         """Removes a point with its edges and queued searches. Other points keep their ids."""
         gone = self.point(point_id).id
         self._checkpoint("remove", gone)
-        self._restore(self.system, self.state.without_point(gone))
+        self._restore(self.system, self._state.without_point(gone))
 
     def clear(self) -> None:
         """Forgets all points, searches and queued work. This too can be undone."""
-        self._remember(self.state)
+        self._remember(self._state)
         self._begin(self.system, self.settings)
         self._changed()
 
@@ -295,12 +297,12 @@ class BaseLandscape(Inspection):
         if not source:
             raise ValueError(f"There is nothing to {name}.")
         settings = self.settings
-        other.append((self.system, self.state))
+        other.append((self.system, self._state))
         self._restore(*source.pop())
         self.settings = settings
 
     def _changed(self) -> None:
-        self.revision += 1
+        self._revision += 1
         for callback in list(self._observers):
             callback(self)
 
@@ -312,7 +314,7 @@ class BaseLandscape(Inspection):
         self._undone.clear()
 
     def _checkpoint(self, action: str, /, *arguments: Any, **keywords: Any) -> None:
-        self._remember(self.state)
+        self._remember(self._state)
         self._note(action, *arguments, **keywords)
 
     def _request(self, tasks: list[Task], run: bool) -> Self:

@@ -52,7 +52,7 @@ class Inspection:
         return self._driver.running
 
     @property
-    def state(self) -> LandscapeState:
+    def _state(self) -> LandscapeState:
         """A copy of everything but the system. A running search is first in its queue."""
         running = self._driver.running
         return self._store.snapshot(running.resumable() if running else None)

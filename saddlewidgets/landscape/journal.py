@@ -81,7 +81,7 @@ def _settings(changed: dict[str, Any]) -> str:
 
 def _system(system: System, parameters: dict[str, float]) -> list[str]:
     system = system.with_parameters(parameters)
-    recipe = system.recipe
+    recipe = system._recipe
     if recipe is None:
         lines = ["# `system` is the System that you made from your own functions."]
         return lines + [f"system = system.with_parameters({parameters!r})"] * bool(parameters)

@@ -107,7 +107,7 @@ def _is_degenerate(store: Store, point: Point) -> bool:
 def index_sum(store: Store) -> IndexSum:
     system, points, highest = store.system, store.points.values(), store.settings.max_index
     found = sum((-1) ** point.index for point in points)
-    if not system.can_evaluate:
+    if not system._can_evaluate:
         return IndexSum(found, None, "the function is not at hand")
     if highest is not None and highest < system.dim:
         return IndexSum(found, None, "max_index leaves points out")

@@ -46,7 +46,7 @@ def restarts(
     target = _target(store, point, index)
     perturbation = "modes" if perturbation is None else perturbation
     if not isinstance(perturbation, str):
-        vector = store.system.vector(perturbation, "The perturbation")
+        vector = store.system._vector(perturbation, "The perturbation")
         if not vector.any():
             raise ValueError("The perturbation is zero, so the search would stay on the point.")
         tasks, size = [_along_vector(store, point, sign * vector, target)], size or norm(vector)

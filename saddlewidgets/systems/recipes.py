@@ -24,7 +24,7 @@ def recipe_of(system: System) -> dict[str, Any] | None:
         parts += constraints
     if not parts or not all(isinstance(part, Formula) for part in parts):
         return None
-    symmetry_recipe = symmetry.recipe if isinstance(symmetry, Symmetry) else None
+    symmetry_recipe = symmetry._recipe if isinstance(symmetry, Symmetry) else None
     if system.preconditioner is not None or (symmetry is not None and symmetry_recipe is None):
         return None
     recipe = {

@@ -81,7 +81,7 @@ class System:
         self.bounds: Array | None = None
         if bounds is not None:
             self.bounds = frozen(arguments.as_bounds(self._in_order(bounds, "bounds"), dim))
-        self.start = None if start is None else frozen(self.vector(start, "start"))
+        self.start = None if start is None else frozen(self._vector(start, "start"))
         self.preconditioner = keywords.get("preconditioner")
         if not (self.preconditioner is None or callable(self.preconditioner)) and (
             np.shape(self.preconditioner) != (dim, dim)
@@ -161,13 +161,13 @@ class System:
         return self.kind == "energy"
 
     @property
-    def can_evaluate(self) -> bool:
+    def _can_evaluate(self) -> bool:
         """False for the stand-in of a callable system in a landscape opened from a file."""
         return self._sources.energy is not None or self._sources.gradient is not None
 
     @property
-    def recipe(self) -> dict[str, Any] | None:
-        """Plain data from which `examples.from_recipe` rebuilds the system; None for callables."""
+    def _recipe(self) -> dict[str, Any] | None:
+        """Plain data from which `from_recipe` rebuilds the system; None for callables."""
         from .recipes import recipe_of
 
         return recipe_of(self)
@@ -176,11 +176,11 @@ class System:
         if not self.has_energy:
             raise ValueError(f"A system made from a {self.kind} has no energy.")
         assert self._functions.energy is not None
-        return self._functions.energy(self.vector(x, "x"))
+        return self._functions.energy(self._vector(x, "x"))
 
     def force(self, x: ArrayLike) -> Array:
         """F(x), of shape (d,): minus the gradient, or the field."""
-        return self._force(self.vector(x, "x"))
+        return self._force(self._vector(x, "x"))
 
     def energies(self, states: ArrayLike) -> Array:
         """The energy of each row of (n, d) `states`; NaN where it is undefined."""
@@ -222,16 +222,16 @@ class System:
 
     def check_derivatives(self, x: ArrayLike | None = None) -> list[str]:
         """Compares given derivatives with differences near x. One sentence for each fault."""
-        at = self.default_start() if x is None else self.vector(x, "x")
+        at = self.default_start() if x is None else self._vector(x, "x")
         return check_derivatives(self._sources, self._functions, at, self._sizes(at))
 
     def to_atoms(self, x: ArrayLike) -> Any:
         """The state x as ASE atoms, for a system made by `from_ase`."""
         if self._atoms is None:
             raise ValueError("Only a system made by System.from_ase has atoms.")
-        return self._atoms.to_atoms(self.vector(x, "x"))
+        return self._atoms.to_atoms(self._vector(x, "x"))
 
-    def vector(self, value: Any, name: str = "x") -> Array:
+    def _vector(self, value: Any, name: str = "x") -> Array:
         """A checked flat copy of a list, column, grid or mapping from variable names."""
         return as_vector(self._in_order(value, name), self.dim, name)
 
@@ -245,7 +245,7 @@ class System:
 
     @cached_property
     def _functions(self) -> Functions:
-        if not self.can_evaluate:
+        if not self._can_evaluate:
             raise ValueError(
                 "This landscape was opened without its function. "
                 "Pass it as sw.load(path, system=...) to search on."

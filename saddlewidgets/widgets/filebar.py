@@ -75,7 +75,7 @@ class FileBar(View):
             self._start_from(data, path)
             return
         landscape = files.load_bytes(data, name)
-        if not landscape.system.can_evaluate and state.landscape.system.can_evaluate:
+        if not landscape.system._can_evaluate and state.landscape.system._can_evaluate:
             landscape = self._with_own_system(data, name) or landscape
         state.replace(landscape)
         self._name = re.sub(r"[^\w .()-]", "_", path.stem) or "landscape"

@@ -91,9 +91,9 @@ def _describe(system: System) -> dict[str, object]:
     example = _gallery().get(_identity(system))
     mathml = list(system.formula.mathml) if system.formula else []
     names = system.variables if system.dim <= 12 else ()
-    source = "a Python function" if system.can_evaluate else "not in the file"
+    source = "a Python function" if system._can_evaluate else "not in the file"
     notice = example.notice if example else ""
-    if not system.can_evaluate:
+    if not system._can_evaluate:
         notice = "To search on, open it with sw.explore(path, system=...)."
     return {
         "example": example.title if example else "",
@@ -114,7 +114,7 @@ def _gallery() -> dict[str, examples.Example]:
 
 def _identity(system: System) -> str:
     """What stays the same while sliders move."""
-    return repr({**(system.recipe or {}), "parameters": None})
+    return repr({**(system._recipe or {}), "parameters": None})
 
 
 def _bounds_text(system: System) -> str:

@@ -83,8 +83,8 @@ def landscapes(draw):
 def test_any_landscape_comes_back_exactly(landscape, plain):
     data = to_bytes(landscape)
     loaded = load_bytes(data, "any.landscape")
-    assert plain(loaded.state) == plain(landscape.state)
-    assert loaded.system.recipe == landscape.system.recipe
+    assert plain(loaded._state) == plain(landscape._state)
+    assert loaded.system._recipe == landscape.system._recipe
     assert to_bytes(loaded) == data
 
 
@@ -197,9 +197,9 @@ def test_faults_are_named(wells):
 @given(st.floats(0, 1, exclude_max=True), st.integers(1, 255))
 def test_a_changed_byte_is_refused_or_harmless(plain, share, flip):
     data = bytearray(FIXTURE.read_bytes())
-    expected = plain(load_bytes(data, "f").state)
+    expected = plain(load_bytes(data, "f")._state)
     data[int(share * len(data))] ^= flip
     try:
-        assert plain(load_bytes(data, "f").state) == expected
+        assert plain(load_bytes(data, "f")._state) == expected
     except ValueError as error:
         assert str(error).startswith("Cannot read f. ")

@@ -135,5 +135,5 @@ def test_a_file_of_a_function_opens_with_the_function_on_screen_or_for_viewing()
         state = State(sw.Landscape(on_screen))
         plot, _ = Plot(state), Header(state)
         FileBar(state).open_bytes(data, "work.landscape")
-        assert (state.landscape.system.can_evaluate, state.error) == (searchable, "")
+        assert (state.landscape.system._can_evaluate, state.error) == (searchable, "")
         assert sum(map(len, drawn(plot, bqplot.Scatter))) == 3

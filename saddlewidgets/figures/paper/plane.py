@@ -36,7 +36,7 @@ class Plane:
         if self.projection is not None:
             return self.projection(states)
         x = np.ravel(np.asarray(states, dtype=float))
-        known = self.system.can_evaluate
+        known = self.system._can_evaluate
         return np.column_stack([x, heights(self.system, x) if known else np.zeros_like(x)])
 
     def path(self, search: Search) -> Array:

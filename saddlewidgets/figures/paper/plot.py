@@ -66,13 +66,13 @@ def draw_plot(
 
     if plane.projection is None:
         heights = np.empty(0)
-        if system.can_evaluate:
+        if system._can_evaluate:
             heights = backdrop.draw_curve(ax, system, view[0], samples, curve_style, dark)
         if box is None:
             view[1] = sampling.height_limits(heights, [y for _, y in plane.places.values()])
     elif (
         (contour_lines or contour_fills)
-        and system.can_evaluate
+        and system._can_evaluate
         and isinstance(plane.projection, LinearProjection)
         and (system.dim == 2 or through is not None)
     ):

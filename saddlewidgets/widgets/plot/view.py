@@ -182,7 +182,7 @@ class Plot(View):
             # Levels that followed each new point would change the picture under a running search.
             if self._energies is None or not landscape.busy:
                 self._energies = [point.energy for point in landscape.points]
-            through = self._anchor() if landscape.system.can_evaluate else None
+            through = self._anchor() if landscape.system._can_evaluate else None
             self._backdrop.draw(self._plane, through, self._energies, self.state.dark)
 
     def _draw_moving(self) -> None:

@@ -22,7 +22,7 @@ def faults(landscape: Landscape) -> list[str]:
         _known[landscape] = []
         system = landscape.system
         try:
-            if system.can_evaluate and not system._atoms and _is_quick(landscape):
+            if system._can_evaluate and not system._atoms and _is_quick(landscape):
                 check(landscape)
         except Exception:
             # The first search reports a function that raises, along with where it did.

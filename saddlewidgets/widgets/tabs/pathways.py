@@ -126,7 +126,7 @@ class Pathways(Tab):
 
     def _content(self) -> list[Child]:
         landscape, minima = self.state.landscape, self._minima()
-        has_none = landscape.system.can_evaluate and not landscape.system.has_energy
+        has_none = landscape.system._can_evaluate and not landscape.system.has_energy
         if has_none or any(point.energy is None for point in landscape.points):
             return [empty("Pathways go by energy, and this system has none.")]
         if len(minima) < 2:
