@@ -20,7 +20,7 @@ def samples(page):
     return re.findall(r"^```python\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", filter(samples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(samples, PAGES)], ids=lambda page: page.name)
 def test_the_samples_run(page, tmp_path):
     script = tmp_path / "samples.py"
     script.write_text("\n".join(samples(page)), encoding="utf-8")

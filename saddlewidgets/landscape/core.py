@@ -154,9 +154,12 @@ class BaseLandscape(Inspection):
         self._checkpoint("rewind", search_id, iteration)
         replay = tuple(entry for entry in task.replay if entry[0] < iteration)
         if running is None:
-            return self._request([_again(task, replay=replay, resume_at=iteration)], run)
-        self._driver.suspend()
-        self._store.queue[0] = replace(task, replay=replay, resume_at=iteration, settings=None)
+            self._driver.request([_again(task, replay=replay, resume_at=iteration)])
+        else:
+            self._driver.suspend()
+            self._store.queue[0] = replace(task, replay=replay, resume_at=iteration, settings=None)
+        # Later steps count from here.
+        self._note("rewound")
         return self._request([], run)
 
     def set_parameters(self, parameters: Mapping[str, float], run: bool = True) -> Change:

@@ -31,19 +31,19 @@ def to_code(system: System, journal: list[Action], now: Action, met_budget: bool
     for action, after in zip(journal, [*journal[1:], now], strict=True):
         if action.name == "set_parameters":
             searches = steps = 0
-        runs_out = after.idle and not met_budget
+        runs_out, after_moment = after.idle and not met_budget, (after.searches, after.steps)
         if action.name == "settings" and lines[-1].startswith("landscape.settings ="):
             # Each change of the seed starts its stream anew, so such a line must stay.
             lines = lines if "seed=" in lines[-1] or "seed" in action.arguments else lines[:-1]
-        if action is not journal[0]:
+        if action is not journal[0] and action.name != "rewound":
             lines.append(_line(action, runs_out))
         if runs_out and action.name not in _QUEUEING and not action.idle:
             lines.append("landscape.run()")
-        elif not runs_out and (after.searches, after.steps) != (searches, steps):
+        elif not runs_out and after.name != "rewound" and after_moment != (searches, steps):
             more = after.steps - (steps if after.searches == searches else 0)
             call = _arguments((), {"searches": after.searches - searches, "steps": more})
             lines.append(f"landscape.advance({call})")
-        searches, steps = after.searches, after.steps
+        searches, steps = after_moment
     return "\n".join(lines) + "\n"
 
 

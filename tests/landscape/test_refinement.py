@@ -115,7 +115,15 @@ def test_copied_code_rebuilds_any_sequence_of_calls(seed):
     def change_method():
         landscape.settings = sw.Settings(method="bb", max_steps=60, seed=int(rng.integers(9)))
 
+    def rewind(run):
+        if running := landscape.running:
+            landscape.rewind(running.id, running.step.iteration // 2, run=run)
+        elif finished := [s for s in landscape.searches if s.origin == s.task.origin]:
+            landscape.rewind(finished[-1].id, finished[-1].iterations // 2, run=run)
+
     calls = [
+        rewind,
+        lambda run: landscape.retry(0, run=run, max_move=0.02) if landscape.searches else None,
         lambda run: landscape.start_from(rng.uniform(-1, 1, 2), int(rng.integers(3)), run=run),
         lambda run: landscape.restart_from_saddle(some_id(), "random", 1, run=run),
         lambda run: landscape.restart_from_saddle(some_id(), run=run),
