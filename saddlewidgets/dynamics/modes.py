@@ -21,6 +21,10 @@ def symmetric_modes(matrix: Array) -> tuple[Array, Array]:
 
 def general_modes(matrix: Array) -> tuple[Any, Any, Any]:
     """Eigenvalues, unit eigenvectors and their inverse, maybe complex. Pairs stay adjacent."""
+    scales = np.ones(len(matrix))
+    if len(matrix):
+        # Unknowns in very different units must not pass for a defect.
+        matrix, _, _, scales, _ = lapack.dgebal(matrix, scale=1, permute=0)
     size = np.abs(matrix).max(initial=0)
     for nudge in (0, 1e-10, 1e-7):
         # A defective matrix has too few eigenvectors, but its neighbours have enough.
@@ -34,7 +38,9 @@ def general_modes(matrix: Array) -> tuple[Any, Any, Any]:
             continue
         if np.abs(inverse).max(initial=0) < _WORST_CONDITION:
             break
-    return values, vectors, inverse
+    vectors = scales[:, None] * vectors
+    lengths = np.sqrt(np.vecdot(vectors, vectors, axis=0).real)
+    return values, vectors / lengths, lengths[:, None] * inverse / scales
 
 
 @cache

@@ -16,7 +16,7 @@ _SURROUNDINGS, _PROBE = 1e-2, 1e-5
 
 
 class _Singular(NamedTuple):
-    """H takes each column of `right` to `values` times that of `left`. `spans` are their sizes."""
+    """H⁻¹ is `right` diag(1 / `values`) `left`ᵀ. `spans` are the sizes of `right`'s columns."""
 
     values: Array
     left: Array
@@ -93,11 +93,13 @@ def _dense(site: Site) -> tuple[Any, Array, Any, float]:
     problem, settings = site.problem, site.problem.settings
     matrix = site.matrix()
     values, coordinates = real_modes(matrix, problem.symmetric)
+    vectors = site.expand(coordinates)
     if problem.symmetric:
         left, singular, right = coordinates, values, coordinates
     else:
-        left, singular, right = np.linalg.svd(matrix)
-        right = right.T
+        units = (problem.widths if site.basis is None else np.ones(len(matrix)))[:, None]
+        left, singular, right = np.linalg.svd(matrix * units.T / units)
+        left, right = left / units, right.T * units
     axes = site.expand(right)
     spans = np.sqrt(((axes / problem.widths[:, None]) ** 2).sum(axis=0))
     amplitudes = left.T @ site.reduce(site.force)
@@ -110,9 +112,9 @@ def _dense(site: Site) -> tuple[Any, Array, Any, float]:
         is_zero = np.abs(values.real) <= settings.zero_tolerance
     else:
         modes = _Singular(np.abs(singular), site.expand(left) * np.sign(singular), axes, spans)
-        is_zero = _zero_modes(site, values, modes, distances)
+        is_zero = _is_rounding(site, values, vectors) | _is_unsteady(site, values, modes, distances)
     uncertainty = min(float(distances.max(initial=0)), _SURROUNDINGS)
-    return values, site.expand(coordinates), is_zero, uncertainty
+    return values, vectors, is_zero, uncertainty
 
 
 def _refuse_slope(site: Site, along: Array, newton_step: Array) -> None:
@@ -129,15 +131,24 @@ def _refuse_slope(site: Site, along: Array, newton_step: Array) -> None:
         )
 
 
-def _zero_modes(site: Site, values: Any, modes: _Singular, distances: Array) -> Any:
-    """An eigenvalue is zero if it is rounding, or if it changes much within the point's error."""
+def _is_rounding(site: Site, values: Any, vectors: Array) -> Any:
+    """Which eigenvalues may be rounding, or the work of the force that is left."""
     problem = site.problem
     exact = problem.hessian is not None or problem.hvp is not None
     precision = problem.functions.precision if exact else problem.precision ** (2 / 3)
     if site.tangent is not None:
         precision = max(precision, 1e-10)
-    floor = 30 * precision * _largest(values) + 100 * site.residual / problem.length
-    is_zero = np.abs(values.real) <= floor
+    # Each unknown may have its own unit. A field's force has that unit, and a gradient its inverse.
+    left: Any = problem.size(site.force)
+    if problem.system.kind != "field":
+        squares = ((vectors / problem.widths[:, None]) ** 2).sum(axis=0)
+        left = norm(site.force * problem.widths) * squares
+    return np.abs(values.real) <= 30 * precision * _largest(values) + 100 * left
+
+
+def _is_unsteady(site: Site, values: Any, modes: _Singular, distances: Array) -> Any:
+    """Which eigenvalues change much within the point's own error."""
+    problem, is_zero = site.problem, np.zeros(len(values), dtype=bool)
     least_probe = max(_PROBE, 10 * problem.precision**0.5)
     untested = np.ones(len(values), dtype=bool)
     while untested.any():

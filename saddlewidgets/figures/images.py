@@ -86,13 +86,6 @@ def heat_map(
     return png_bytes(state_image(x, shape, limits, pixels))
 
 
-def thumbnail(
-    x: ArrayLike, shape: Sequence[int], limits: tuple[float, float] | None = None
-) -> bytes:
-    """A heat map small enough for a graph node."""
-    return heat_map(x, shape, limits, pixels=64)
-
-
 def _plane(values: Array) -> Array:
     while values.ndim > 2:
         axis = int(np.argmin(values.shape))

@@ -24,7 +24,6 @@ class View(ipywidgets.VBox):
         self.state = state if isinstance(state, State) else State(state)
         self._owned: list[ipywidgets.Widget] = []
         self._throttles: list[Throttle] = []
-        self._drawing = False
         self.add_class("sw-view")
 
     def draw(self, changed: set[str]) -> None:
@@ -54,17 +53,6 @@ class View(ipywidgets.VBox):
     def command(self, action: Callable[..., object], *arguments: Any) -> Callable[..., None]:
         """A callback for `on_click` and the like, which submits `action(*arguments)`."""
         return lambda *_: self._submit(action, *arguments)
-
-    def on_value(
-        self, widget: ipywidgets.Widget, action: Callable[[Any], object], name: str = "value"
-    ) -> None:
-        """Submits `action(new value)` when the user, and not `draw`, changes a control."""
-
-        def changed(change: Any) -> None:
-            if not self._drawing or name in widget._property_lock:
-                self._submit(action, change.new)
-
-        widget.observe(changed, name)
 
     def on_action(self, widget: ipywidgets.Widget, **actions: Callable[..., object]) -> None:
         """Submits `actions[action](*buffers, **rest)` for the browser's `{action, ...rest}`."""
@@ -100,11 +88,7 @@ class View(ipywidgets.VBox):
 
     def _on_frame(self, changed: set[str]) -> None:
         if changed & self.watches:
-            self._drawing = True
-            try:
-                self.draw(changed)
-            finally:
-                self._drawing = False
+            self.draw(changed)
 
 
 def close_all(value: object) -> None:

@@ -43,6 +43,16 @@ def test_units_do_not_matter(energy, length, bounded):
     assert flows(scaled, length) == flows(expected, 1)
 
 
+def test_each_unknown_may_have_its_own_unit():
+    energy = "((x/1000)^2 - 1)^2 + ((1000y)^2 - 1)^2"
+    system = sw.System.from_energy(energy, bounds=[(-2000, 2000), (-0.002, 0.002)])
+    assert counts(sw.Landscape(system).complete()) == [4, 4, 1]
+    field = ["x(3 - x/1000 - 2000y)", "y(2 - x/1000 - 1000y)"]
+    system = sw.System.from_field(field, bounds=[(-500, 4000), (-0.0005, 0.004)])
+    report = sw.Landscape(system).complete().report()
+    assert (report.counts, report.degenerate) == ((2, 1, 1), 0)
+
+
 CYCLE = ["x - y - x(x^2 + y^2)", "x + y - y(x^2 + y^2)"]
 
 
