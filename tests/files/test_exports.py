@@ -77,6 +77,13 @@ def test_the_page_names_a_built_in_example():
     assert "phase_field(kappa=0.03, n=8)" in page
 
 
+def test_the_page_states_constraints_and_symmetry():
+    system = sw.System.from_energy("x y", constraints="x + y = 10", symmetry=np.allclose)
+    page = export_bytes(sw.Landscape(system), ".html").decode()
+    assert "Constraints: x + y = 10<" in page
+    assert "Symmetry: a function" in page
+
+
 def test_a_landscape_shows_as_a_table(named):
     html = named._repr_html_()
     assert "3 points" in html and html.count("<tr>") == 4 and "&lt;b&gt;" in html
