@@ -12,6 +12,7 @@ interface Described {
   mathml: string[];
   variables: string[];
   bounds: string;
+  constraints: string;
 }
 interface Traits {
   examples: string[];
@@ -69,10 +70,11 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
   const formula = field("Formula", "Type a formula and press Enter; in a field, put ; between parts");
   const variables = field("Variables", "The unknowns; other names become parameters with sliders");
   const bounds = field("Bounds", "Low and high, for all variables or for each; or “none”");
+  const constraints = field("Constraints", "Equations with ; between them; or “none”");
   const apply = button("Apply", "Use this formula (Enter)", submit);
   const panel = make("div", { className: "sw-form" });
-  panel.append("Variables", variables, "Bounds", bounds);
-  const options = dropdown("Domain", "Choose the variables and their bounds", panel, signal);
+  panel.append("Variables", variables, "Bounds", bounds, "Constraints", constraints);
+  const options = dropdown("Domain", "Choose variables, bounds and constraints", panel, signal);
   const math = make("div", { className: "sw-typeset", title: "The formula as it was read" });
   const notice = make("div", { className: "sw-muted sw-example-notice" });
   const fault = make("pre", { className: "sw-message sw-error sw-fault", role: "alert" });
@@ -82,7 +84,7 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
 
   function submit(): void {
     const typed = { text: formula.value, variables: variables.value, bounds: bounds.value };
-    model.send({ action: "formula", kind: kind.value, ...typed });
+    model.send({ action: "formula", kind: kind.value, constraints: constraints.value, ...typed });
     options.close();
   }
   function showSystem(): void {
@@ -94,14 +96,16 @@ function render({ model, el, signal }: RenderProps<Traits>): void {
     Object.assign(formula, { value: system.text, placeholder: system.placeholder });
     Object.assign(variables, { value: "", placeholder: system.variables.join(", ") });
     Object.assign(bounds, { value: "", placeholder: system.bounds || "none" });
+    Object.assign(constraints, { value: "", placeholder: system.constraints || "none" });
     math.replaceChildren(...typeset(system));
+    if (system.constraints) math.append(make("span", {}, `subject to ${system.constraints}`));
     shrinkToFit(math);
     notice.textContent = system.notice;
     apply.hidden = true;
     options.element.hidden = !system.text;
   }
 
-  for (const input of [formula, variables, bounds]) {
+  for (const input of [formula, variables, bounds, constraints]) {
     input.oninput = () => (apply.hidden = options.element.hidden = false);
     input.onkeydown = (event) => {
       if (event.key === "Enter") submit();

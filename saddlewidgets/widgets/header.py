@@ -9,7 +9,7 @@ from .. import examples
 from ..dynamics.settings import Settings
 from ..files.landscape import Landscape
 from ..systems.arguments import suggestion
-from ..systems.formula import FormulaError
+from ..systems.formula import Formula, FormulaError
 from ..systems.system import System
 from .bundled import Bundled, static
 from .state import State
@@ -55,10 +55,16 @@ class Header(View):
         self._replace(example.build(), **example.settings)
 
     def set_formula(
-        self, text: str, kind: str = "energy", variables: str = "", bounds: str = ""
+        self,
+        text: str,
+        kind: str = "energy",
+        variables: str = "",
+        bounds: str = "",
+        constraints: str = "",
     ) -> None:
         """Shows an "energy" or a "field", as if it were typed. Other names become parameters."""
-        self._replace(typed_system(text, kind, variables, bounds, self.state.landscape.system))
+        old = self.state.landscape.system
+        self._replace(typed_system(text, kind, variables, bounds, constraints, old))
 
     def draw(self, changed: set[str]) -> None:
         system = self.state.landscape.system
@@ -76,10 +82,10 @@ class Header(View):
             kept.pop("initial_directions", None)
         self.state.replace(Landscape(system, Settings(**kept | wanted)))
 
-    def _on_formula(self, text: str, kind: str, variables: str, bounds: str) -> None:
+    def _on_formula(self, text: str, **domain: str) -> None:
         self._form.fault = {}
         try:
-            self.set_formula(text, kind, variables, bounds)
+            self.set_formula(text, **domain)
         except FormulaError as error:
             place = error.position if error.text == text else None
             self._form.fault = {"text": str(error), "position": place}
@@ -104,7 +110,17 @@ def _describe(system: System) -> dict[str, object]:
         "mathml": mathml if sum(map(len, mathml)) < _LONGEST_TYPESET else [],
         "variables": list(names),
         "bounds": "" if system.bounds is None or not names else _bounds_text(system),
+        "constraints": _constraints_text(system),
     }
+
+
+def _constraints_text(system: System) -> str:
+    if not isinstance(system.constraints, tuple):
+        return "" if system.constraints is None else repr(system.constraints)
+    texts: list[str] = []
+    for part in system.constraints:
+        texts += part.texts if isinstance(part, Formula) else ["a Python function"]
+    return "; ".join(text if "=" in text else f"{text} = 0" for text in texts)
 
 
 @cache

@@ -3,13 +3,15 @@
 import difflib
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..systems.formula import Formula, FormulaError, read_energy
+from ..systems.formula import Formula, FormulaError, read_energy, read_expressions
 from ..systems.formula.components import Reading, read_components
 from ..systems.formula.source import Source
+from ..systems.formula.variables import natural_order
 from ..systems.system import System
 
 _COORDINATE = re.compile(r"[xyz]_?\[?\d*\]?")
@@ -22,32 +24,44 @@ def typed_system(
     kind: str = "energy",
     variables: str = "",
     bounds: str = "",
+    constraints: str = "",
     old: System | None = None,
 ) -> System:
     """The system for a typed formula. Names that are not `variables` become parameters.
 
     Without `variables`, x, y, z and their numbered forms are the variables, if any occur.
-    A small edit of `old` keeps its bounds, start, symmetry and constraints.
+    `old` is the system on show: its variables keep their order, and a small edit of it keeps its
+    bounds, start, symmetry and constraints.
     """
     if kind not in ("energy", "gradient", "field"):
         raise ValueError(f'kind must be "energy" or "field", not {kind!r}.')
+    shown = old.variables if old else ()
     old = old if old is not None and _is_edit(text, old) else None
     known = dict(old.parameters) if old else {}
+    equations = [] if _is_none(constraints) else re.findall(r"[^;\s][^;]*", constraints)
     listed = variables.replace(",", " ").split()
-    declared = [name for name in known if name not in listed and _mentions(text, name)]
-    kind, reading, declared = survey(text, kind, listed, declared)
-    listed = _choose_variables(reading, kind, old)
+    mentioned = (name for name in known if _mentions(f"{text} {constraints}", name))
+    kind, reading, declared = survey(text, kind, listed, [n for n in mentioned if n not in listed])
+    if equations:
+        found = _constraint_names(equations, reading.variables, declared)
+        if kind == "energy" and not reading.fixed:
+            reading = replace(reading, variables=found)
+        else:
+            declared = [*declared, *(name for name in found if name not in reading.variables)]
+    kept: Any = None if old is None or constraints.strip() else old.constraints
+    listed = _choose_variables(reading, kind, shown, old is not None, kept is not None)
     names = [*declared, *(name for name in reading.variables if name not in listed)]
     keywords: dict[str, Any] = {"parameters": {name: known.get(name, 1.0) for name in names}}
-    if variables.strip():
+    if variables.strip() or equations or listed != [n for n in reading.variables if n in listed]:
         keywords["variables"] = listed
     if old is not None and tuple(listed) == old.variables:
-        constraints: Any = old.constraints
-        if isinstance(constraints, tuple):
-            keywords["parameters"] = known | keywords["parameters"]
-            constraints = [c.texts if isinstance(c, Formula) else c for c in constraints]
         keywords |= {name: getattr(old, name) for name in ("bounds", "start", "shape", "symmetry")}
-        keywords["constraints"] = constraints
+        if isinstance(kept, tuple):
+            keywords["parameters"] = known | keywords["parameters"]
+            kept = [part.texts if isinstance(part, Formula) else part for part in kept]
+        keywords["constraints"] = kept
+    if equations:
+        keywords["constraints"] = equations
     if bounds.strip():
         keywords |= {"bounds": _read_bounds(bounds, len(listed)), "start": None}
     build: Any = getattr(System, f"from_{kind}")
@@ -108,12 +122,30 @@ def _is_equations(text: str) -> bool:
     return bool(re.search(r"(/\s*dt|['′])\s*=", text))
 
 
-def _choose_variables(reading: Reading, kind: str, old: System | None) -> list[str]:
-    names = reading.variables
-    if reading.fixed or (kind != "energy" and len(names) <= len(reading.components)):
+def _constraint_names(texts: list[str], names: list[str], parameters: list[str]) -> list[str]:
+    """`names` and those that only the constraints have, in order."""
+    known = [*names, *parameters]
+    source = Source(texts, set(known), equations=True)
+    with source.located():
+        new = read_components(source, None, known, "equations").variables
+    return natural_order({*names, *new})
+
+
+def _choose_variables(
+    reading: Reading, kind: str, shown: tuple[str, ...], edited: bool, constrained: bool
+) -> list[str]:
+    names, parts = reading.variables, len(reading.components)
+    if reading.fixed:
         return names
-    before = old.variables if old else ()
-    return [name for name in names if name in before or _COORDINATE.fullmatch(name)] or names
+    # The parts of a field belong to the variables in the order that its label shows.
+    fits_label = kind != "energy" and parts == len(shown)
+    before = shown if edited or (fits_label and set(shown) <= set(names)) else ()
+    if kind == "energy" or len(names) > parts:
+        names = [name for name in names if name in before or _COORDINATE.fullmatch(name)] or names
+    may_lack_some = constrained or (edited and fits_label)
+    if set(names) == set(shown) or (may_lack_some and set(names) < set(shown)):
+        return list(shown)
+    return names
 
 
 def _mentions(text: str, name: str) -> bool:
@@ -121,21 +153,33 @@ def _mentions(text: str, name: str) -> bool:
 
 
 def _is_edit(text: str, old: System) -> bool:
-    before = formula_text(old)
-    return difflib.SequenceMatcher(None, before[:1000], text[:1000], False).ratio() > 0.75
+    before, after = formula_text(old)[:1000], text[:1000]
+    changed = 1 - difflib.SequenceMatcher(None, before, after, False).ratio()
+    # In a formula as short as "x y", a few characters are a large share.
+    return bool(before) and changed < max(0.25, 4.5 / len(before + after))
+
+
+def _is_none(text: str) -> bool:
+    return text.strip().lower() == "none"
+
+
+def _constant(word: str) -> float:
+    with suppress(ValueError):
+        return float(word)
+    return float(read_expressions([word], ("_",)).function(0)(np.zeros(1))[0])
 
 
 def _read_bounds(text: str, dim: int) -> Any:
-    if text.strip().lower() == "none":
+    if _is_none(text):
         return None
     try:
-        words = re.split(r"[\s,;()\[\]]+|\.\.|to", text.replace("−", "-"))
-        numbers = np.array([float(word) for word in words if word])
+        words = re.split(r"[\s,;:()\[\]]+|\.\.|to", text.replace("−", "-"))
+        numbers = np.array([_constant(word) for word in words if word])
     except ValueError:
         numbers = np.empty(0)
     if len(numbers) not in (2, 2 * dim):
         raise ValueError(
             f"Bounds are a low and a high number for all variables or for each of the {dim}, "
-            f"such as “-2, 2”, not “{text:.60}”."
+            f"such as “-2, 2” or “0, 2pi”, not “{text:.60}”."
         )
     return numbers if len(numbers) == 2 else numbers.reshape(dim, 2)

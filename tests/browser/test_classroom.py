@@ -37,6 +37,19 @@ def test_a_typed_formula_gets_a_slider_that_splits_its_minimum(lab, subshells):
     lab.wait_for(f"ex.landscape.system.parameters['a'] == {chosen}")
 
 
+def test_a_lagrange_problem_is_typed_in(lab):
+    explorer = lab.explore()
+    explorer.control("Formula").fill("3x + 4y")
+    explorer.press("Domain")
+    explorer.control("Constraints").fill("x^2 + y^2 = 1")
+    explorer.control("Constraints").press("Enter")
+    expect(explorer.root.locator(".sw-typeset")).to_contain_text("subject to x^2 + y^2 = 1")
+    explorer.top_speed()
+    explorer.press("Run")
+    explorer.wait_until_done(2)
+    assert lab.value("sorted(p.energy for p in ex.landscape.points)") == pytest.approx([-5, 5])
+
+
 def test_clicks_pans_and_zooms_on_the_plot(lab):
     explorer = lab.explore("sw.examples.himmelblau()")
     explorer.control("Index sought by a click").select_option("0")

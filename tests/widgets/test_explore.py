@@ -130,6 +130,47 @@ def test_typed_variables_and_bounds():
         typed_system("x^2 + y^2", bounds="1, 2, 3")
 
 
+def test_typed_bounds_may_be_constant_formulas():
+    system = typed_system("x^2 + y^2", bounds="(-pi/2, 2pi); 0:1e-3")
+    np.testing.assert_allclose(system.bounds, [[-np.pi / 2, 2 * np.pi], [0, 1e-3]])
+
+
+@pytest.mark.parametrize(
+    "edit, force",
+    [
+        ("v; -x - a v", [3, -5]),
+        ("v; -2x - a v", [3, -7]),
+        ("v; -1 - a v", [3, -4]),
+        ("v + 0 sin(v); b (1 - x^2) v - x", [3, -11]),
+    ],
+)
+def test_the_parts_of_an_edited_field_stay_with_their_variables(edit, force):
+    new = typed_system(edit, "field", old=typed_system("x' = v; v' = -x - a v"))
+    assert new.variables == ("x", "v")
+    np.testing.assert_allclose(new.force([2, 3]), force)
+
+
+@pytest.mark.parametrize(
+    "text, constraints, variables, parameters",
+    [
+        ("x + z", "x^2 + y^2 + z^2 = r^2", ("x", "y", "z"), ["r"]),
+        ("p q", "pq + p = 1", ("p", "q"), []),
+        ("V(u, h) = u h", "u + h = c", ("u", "h"), ["c"]),
+        ("x + 2y + 3z", "x - y + z = 1; x^2 + y^2 = 1", ("x", "y", "z"), []),
+        ("y; -x", "x^2 + y^2 = c", ("x", "y"), ["c"]),
+    ],
+)
+def test_typed_constraints_bring_their_names_and_survive_an_edit(
+    text, constraints, variables, parameters
+):
+    system = typed_system(text, constraints=constraints)
+    edited = typed_system(formula_text(system) + "+0", system.kind, old=system)
+    for each in (system, edited):
+        assert (each.variables, list(each.parameters)) == (variables, parameters)
+        assert "; ".join(each.constraints[0].texts) == constraints
+    assert typed_system(text, constraints="none", old=system).constraints is None
+
+
 @pytest.mark.parametrize("example", sw.examples.GALLERY, ids=lambda example: example.title)
 def test_an_example_survives_an_edit_of_its_formula(example):
     old = example.build()
