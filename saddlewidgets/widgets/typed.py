@@ -73,7 +73,7 @@ def survey(
 ) -> tuple[str, Reading, list[str]]:
     """The kind that the text reads as (`kind` if it can), its reading, and its parameters."""
     try:
-        return kind, *_read(text, kind, variables, parameters)
+        reading, found = _read(text, kind, variables, parameters)
     except FormulaError as error:
         other = "field" if kind == "energy" else "energy"
         try:
@@ -83,6 +83,11 @@ def survey(
         if other == "field" and len(reading.components) == 1 and not reading.components[0].rate:
             raise error from None
         return other, reading, parameters
+    if kind == "field" and len(reading.components) == 1 and not reading.components[0].rate:
+        coordinates = [name for name in reading.variables if _COORDINATE.fullmatch(name)]
+        if len(reading.variables if reading.fixed else coordinates) > 1:
+            return "energy", *_read(text, "energy", variables, parameters)
+    return kind, reading, found
 
 
 def formula_text(system: System) -> str:

@@ -130,6 +130,11 @@ def test_typed_variables_and_bounds():
         typed_system("x^2 + y^2", bounds="1, 2, 3")
 
 
+@pytest.mark.parametrize("text, kind", [("x^4 - x^2 + y^2", "energy"), ("a x - x^3", "field")])
+def test_one_expression_in_several_variables_is_an_energy_even_after_a_field(text, kind):
+    assert typed_system(text, "field", old=sw.examples.toggle_switch()).kind == kind
+
+
 def test_typed_bounds_may_be_constant_formulas():
     system = typed_system("x^2 + y^2", bounds="(-pi/2, 2pi); 0:1e-3")
     np.testing.assert_allclose(system.bounds, [[-np.pi / 2, 2 * np.pi], [0, 1e-3]])
