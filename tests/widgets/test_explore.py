@@ -135,6 +135,14 @@ def test_one_expression_in_several_variables_is_an_energy_even_after_a_field(tex
     assert typed_system(text, "field", old=sw.examples.toggle_switch()).kind == kind
 
 
+def test_the_view_of_a_manifold_is_no_sliver_when_its_points_line_up():
+    ellipse = sw.System.from_energy("x + 2y + 3z", constraints=["x - y + z = 1", "x^2 + y^2 = 1"])
+    plot = widgets.Plot(sw.Landscape(ellipse).start_from([0, 1, 2], index=1))
+    assert len(plot.state.landscape.points) == 2
+    assert np.ptp(plot.box, axis=1).min() > 2
+    plot.close()
+
+
 def test_typed_bounds_may_be_constant_formulas():
     system = typed_system("x^2 + y^2", bounds="(-pi/2, 2pi); 0:1e-3")
     np.testing.assert_allclose(system.bounds, [[-np.pi / 2, 2 * np.pi], [0, 1e-3]])

@@ -21,7 +21,9 @@ def frame(plane: Plane, box: Array | None, size: Array, settled: bool) -> Array:
         view = view_box(bounds, shown)
     else:
         view = _around(plane, shown, None if box is None else box[:axes], settled)
-        view = _undistorted(view, size) if axes == 2 else view
+        # A manifold's few points may line up by chance, while the paths between them go round.
+        is_manifold = system.constraints is not None and system.dim > 2
+        view = _undistorted(view, size, np.inf if is_manifold else 6) if axes == 2 else view
     if axes == 2:
         return view
     heights = sampling.curve(system, view[0])[:, 1] if system._can_evaluate else np.empty(0)
@@ -50,10 +52,10 @@ def _is_close(box: Array, snug: Array) -> bool:
     return bool(0.85 < ratios.min() < 1.25 and off_centre.max() < 0.1)
 
 
-def _undistorted(box: Array, size: Array) -> Array:
-    """Widened so that right angles look right, unless the axes' units plainly differ."""
+def _undistorted(box: Array, size: Array, most: float) -> Array:
+    """Widened so that right angles look right, unless the axes' units differ `most` times."""
     pixel = np.ptp(box, axis=1) / size
-    if not 1 + 1e-6 < pixel.max() / pixel.min() < 6:
+    if not 1 + 1e-6 < pixel.max() / pixel.min() < most:
         return box
     half = pixel.max() * size / 2
     return np.column_stack([box.mean(axis=1) - half, box.mean(axis=1) + half])
