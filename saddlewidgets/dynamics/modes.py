@@ -39,7 +39,7 @@ def general_modes(matrix: Array) -> tuple[Any, Any, Any]:
         if np.abs(inverse).max(initial=0) < _WORST_CONDITION:
             break
     vectors = scales[:, None] * vectors
-    lengths = np.sqrt(np.vecdot(vectors, vectors, axis=0).real)
+    lengths = np.sqrt(np.vecdot(vectors.T, vectors.T).real)
     return values, vectors / lengths, lengths[:, None] * inverse / scales
 
 
