@@ -27,14 +27,11 @@ class Measure:
     megabytes: float
 
 
-def measure(prepare: Callable[..., Callable[[], Found]], *arguments: Any, repeats: int) -> Measure:
-    """The fastest of some runs, in processor time on one thread. `prepare` is not timed."""
+def measure(prepare: Callable[..., Callable[[], Found]], *arguments: Any) -> Measure:
+    """Processor time on one thread. `prepare` is not timed."""
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MPLBACKEND="Agg")
-    runs = []
-    for _ in range(repeats):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            runs.append(process.submit(_run, prepare, arguments).result())
-    return min(runs, key=lambda run: run.seconds)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_run, prepare, arguments).result()
 
 
 def _run(prepare: Callable[..., Callable[[], Found]], arguments: tuple[Any, ...]) -> Measure:

@@ -58,27 +58,33 @@ def show(name: str, run: Measure, remark: str = "") -> None:
 
 
 def compare(title: str, problem: str, n: int, folder: Path | None, own: dict[str, str]) -> None:
-    repeats = 1 if problem == "phase-field" else 3
-    peer = None if folder is None else measure(published, problem, folder, repeats=repeats)
-    if peer is not None:
-        show(f"{title}: SaddleScape", peer)
-    runs = {"the same settings": measure(published, problem, None, repeats=repeats)}
-    runs |= {name: measure(ours, kind, n, repeats=3) for name, kind in own.items()}
-    for name, run in runs.items():
-        ratio = "" if peer is None else f"{peer.seconds / run.seconds:,.1f}x SaddleScape"
+    works = {"SaddleScape": (published, problem, folder)} if folder else {}
+    works["the same settings"] = (published, problem, None)
+    works |= {name: (ours, kind, n) for name, kind in own.items()}
+    # In turns, so that a slow spell of the machine does not fall on one side alone.
+    turns = [
+        {name: measure(*work) for name, work in works.items()}
+        for _ in range(1 if problem == "phase-field" else 5)
+    ]
+    best = {
+        name: min((turn[name] for turn in turns), key=lambda run: run.seconds) for name in works
+    }
+    for name, run in best.items():
+        is_ours = folder and name != "SaddleScape"
+        ratio = f"{best['SaddleScape'].seconds / run.seconds:,.1f}x SaddleScape" if is_ours else ""
         show(f"{title}: {name}", run, ratio)
 
 
 def scaling() -> None:
     first = None
     for n in (64, 200, 512):
-        run = measure(ours, "preconditioned", n, repeats=1)
+        run = measure(ours, "preconditioned", n)
         first = first or run
         growth = run.found.evaluations / first.found.evaluations
         show(f"Phase field, {n} x {n}: preconditioned", run, f"{growth:.2f}x the calls at 64 x 64")
     first_cost = None
     for n in (4, 7):
-        run = measure(ours, "cubic", n, repeats=1)
+        run = measure(ours, "cubic", n)
         cost = run.seconds / run.found.searches
         first_cost = first_cost or cost
         show(f"Cubic, n = {n}", run, f"{cost / first_cost:.2f}x the time per search at n = 4")

@@ -89,7 +89,7 @@ class DenseStepper(ControlledStepper):
         return move, self.site.expand(move.coordinates)
 
     def error(self, move: Move, trial: Site) -> float:
-        remainder = self.site.reduce(trial.force) - self._force + self._matrix @ move.coordinates
+        remainder = self.site.reduce(trial.force) - self._force + self._matrix.dot(move.coordinates)
         return 0.0 if norm(remainder) <= 2 * self.noise else self.model.error(move, remainder)
 
 

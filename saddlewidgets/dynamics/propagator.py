@@ -131,15 +131,16 @@ class Propagator:
         if self._course is None or self._course.spans[0] > reach * reach:
             self._course = self._plot_course(reach, enough)
         times, gains, spans, last = self._course
-        row = next((max(n - 1, 0) for n, span in enumerate(spans) if span > reach * reach), last)
-        row = min(row, last)
-        time = times[row]
+        row, limit = 0, reach * reach
+        while row < last and not spans[row + 1] > limit:
+            row += 1
+        time = times.item(row)
         answer = gains[row]
         coordinates = self.vectors.dot(answer * self.amplitudes).real
         if not self._all_excited:
             # A mode at rest still answers to the remainder, but must not magnify it without limit.
             answer = np.where(self.excited, answer, time / (1 + time * np.abs(self.rates)))
-        return Move(float(time), coordinates, spans[row] ** 0.5, answer)
+        return Move(time, coordinates, spans[row] ** 0.5, answer)
 
     def _plot_course(self, reach: float, enough: float) -> _Course:
         """Where ever longer steps lead. A rejected step is replaced from the same course."""
@@ -158,7 +159,7 @@ class Propagator:
         growth = np.expm1(times[:, None] * rates)
         gains = growth / rates
         moves = gains.dot(velocities.T).real
-        last = len(times) - 1
+        last = min(int(times.searchsorted(longest)), len(times) - 1)
         if enough:
             left = np.linalg.norm((growth + 1) * amplitudes, axis=1)
             spent = left <= enough * np.linalg.norm(amplitudes)
