@@ -7,11 +7,13 @@ from itertools import combinations
 import numpy as np
 
 from ..dynamics.problem import Problem, norm
+from ..dynamics.results import SearchResult
 from ..dynamics.settings import Settings
 from ..systems.arguments import Array
 from .records import Point, Task
 
 SIGNS = (1, -1)
+_OFF_HIGH_POINT = 0.03
 
 
 def stable_modes(point: Point) -> range:
@@ -83,6 +85,18 @@ def downward_at_random(point: Point, settings: Settings, draw: Callable[[], Arra
                 for sign in SIGNS
             ]
     return tasks
+
+
+def off_high_point(
+    task: Task, result: SearchResult, problem: Problem, rng: np.random.Generator
+) -> list[Task]:
+    """One more try for a scattered start that its symmetry held at a point above `max_index`."""
+    spectrum = result.spectrum
+    if spectrum is None or spectrum.modes is None or not task.index or task.size is not None:
+        return []
+    away = spectrum.modes[:, : spectrum.index] @ rng.standard_normal(spectrum.index)
+    size = _OFF_HIGH_POINT / problem.size(away)
+    return [Task("scatter", task.index, x=result.x + size * away, size=size)]
 
 
 def _kept_modes(point: Point, settings: Settings) -> Iterator[tuple[int, ...]]:

@@ -116,6 +116,9 @@ class Store:
         # What may raise or take long comes first, so that an interrupt leaves nothing half done.
         first = self._next_attempts(task, result, point)
         later = self.descents(point) if point and (is_new or task.requested) else []
+        if point is None and task.kind == "scatter":
+            rng = np.random.default_rng([self.settings.seed, len(self.searches)])
+            later = planner.off_high_point(task, result, self.problem(), rng)
         fields = dict(vars(result))
         fields["spectrum"] = result.spectrum and replace(result.spectrum, modes=None)
         search = Search(
