@@ -249,10 +249,15 @@ def feasible_start(system: System, x0: Any) -> Array:
     return x if system._manifold is None else system._manifold.retract(x)
 
 
+def rigid_modes(system: System, x: Array) -> int:
+    """How many directions at x the system's symmetry leaves flat."""
+    flat = getattr(system.symmetry, "flat_directions", lambda x: None)(x)
+    return 0 if flat is None else flat.shape[1]
+
+
 def free_dim(system: System, x: Array) -> int:
     """The highest index there can be: the unknowns, less constraints and rigid motions."""
-    flat = getattr(system.symmetry, "flat_directions", lambda x: None)(x)
-    barred = 0 if flat is None else flat.shape[1]
+    barred = rigid_modes(system, x)
     if system._manifold is not None:
         barred += system._manifold.tangent(x).normals().shape[1]
     return system.dim - barred

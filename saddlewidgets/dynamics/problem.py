@@ -203,14 +203,11 @@ class Site:
 
     @cached_property
     def basis(self) -> Array | None:
-        """Orthonormal columns for the free directions; None where all are free."""
+        """Orthonormal columns for the free directions; `__init__` sets None where all are free."""
         barred = [] if self.tangent is None else [self.tangent.normals()]
         if self.flat is not None:
             barred.append(self.flat)
-        if not barred:
-            return None
-        columns = np.hstack(barred)
-        return complement(columns)
+        return complement(np.hstack(barred))
 
     def reduce(self, vectors: Array) -> Array:
         return vectors if self.basis is None else self.basis.T @ vectors

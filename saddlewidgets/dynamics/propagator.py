@@ -64,7 +64,7 @@ class Propagator:
         dragging = aim.drag and unstable < (aim.index or 0)
         if previous is not None and (dragging or _has_choice(aim, unstable)):
             return self._carry(vectors.T.dot(previous), unstable)
-        chosen = _choose(values, vectors, aim, previous)
+        chosen = _choose(unstable, vectors, aim, previous)
         if not len(chosen):
             self.tracked, self.curvatures = vectors[:, :0], values[:0]
             self.rates, self.inverse = -values, vectors.T
@@ -104,7 +104,7 @@ class Propagator:
             span = _invariant_span(values, vectors, np.arange(unstable), None)
             self.tracked = span @ orthonormal(span.T @ previous)
         else:
-            chosen = _choose(self.values, vectors, aim, previous)
+            chosen = _choose(unstable, vectors, aim, previous)
             self.tracked = _invariant_span(values, vectors, chosen, previous)
         self.curvatures = (self.tracked * (matrix @ self.tracked)).sum(axis=0)
         if self.tracked.size:
@@ -177,12 +177,11 @@ def _has_choice(aim: Aim, unstable: int) -> bool:
     return 0 < (aim.index or 0) < unstable and not aim.release
 
 
-def _choose(values: Array, vectors: Any, aim: Aim, previous: Array | None) -> Any:
+def _choose(unstable: int, vectors: Any, aim: Aim, previous: Array | None) -> Any:
     """Follows the tracked modes by overlap, until exactly as many are unstable as are sought."""
-    unstable = int(values.searchsorted(0.0))
     if aim.index is None:
         return np.arange(unstable)[: aim.most]
-    count = min(aim.index, len(values))
+    count = min(aim.index, len(vectors))
     if previous is None or count == 0 or (unstable == count and not aim.release):
         return np.arange(count)
     overlaps = (np.abs(previous.T @ vectors) ** 2).sum(axis=0)

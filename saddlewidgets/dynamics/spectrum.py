@@ -150,9 +150,9 @@ def _is_unsteady(site: Site, values: Any, modes: _Singular, distances: Array) ->
     """Which eigenvalues change much within the point's own error."""
     problem, is_zero = site.problem, np.zeros(len(values), dtype=bool)
     least_probe = max(_PROBE, 10 * problem.precision**0.5)
+    is_loose = distances > 0.1 * least_probe
     untested = np.ones(len(values), dtype=bool)
     while untested.any():
-        is_loose = distances > 0.1 * least_probe
         soft = untested & (is_loose | (modes.values <= 10 * modes.values[untested].min()))
         untested &= ~soft
         weights = np.clip(4 * distances[soft], least_probe, _SURROUNDINGS)

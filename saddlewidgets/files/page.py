@@ -7,7 +7,7 @@ from typing import Any
 from ..figures.paper.compose import figure_bytes
 from ..landscape.core import BaseLandscape
 from ..landscape.report import counted
-from ..systems.formula import Formula
+from ..systems.reading import constraints_text
 from ..systems.symmetry import Symmetry
 from ..systems.system import System
 from .summary import html_table
@@ -88,7 +88,7 @@ def _system(system: System) -> str:
     else:
         lines.append("It is not given as a formula.")
     if system.constraints is not None:
-        lines.append("Constraints: " + escape("; ".join(_constraints(system.constraints))))
+        lines.append("Constraints: " + escape(constraints_text(system.constraints)))
     if system.symmetry is not None:
         named = isinstance(system.symmetry, Symmetry) and system.symmetry._recipe
         lines.append(f"Symmetry: {escape(repr(system.symmetry)) if named else 'a function'}")
@@ -100,13 +100,6 @@ def _system(system: System) -> str:
         limits = (f"{low:g} ≤ {name} ≤ {high:g}" for name, (low, high) in pairs)
         lines.append("Bounds: " + escape(", ".join(limits)))
     return "\n".join(f"<p>{line}</p>" for line in lines)
-
-
-def _constraints(constraints: Any) -> list[str]:
-    if not isinstance(constraints, tuple):
-        return [repr(constraints)]
-    texts = (part.texts if isinstance(part, Formula) else ["a function"] for part in constraints)
-    return [text if "=" in text else f"{text} = 0" for group in texts for text in group]
 
 
 def _settings(landscape: BaseLandscape) -> str:

@@ -21,9 +21,10 @@ def expected_index_sum(system: System, box: Array) -> tuple[int | None, str]:
         return None, "the shape of the manifold is not known"
     if system.dim > _MOST_UNKNOWNS:
         return None, "the boundary is too large to sample"
-    corners = np.where(np.random.default_rng(0).random((32, system.dim)) < 0.5, *box.T)
-    if system.has_energy and np.isnan(system.energies(corners)).any():
-        return None, "the energy is undefined on the boundary"
+    if system.has_energy:
+        corners = np.where(np.random.default_rng(0).random((32, system.dim)) < 0.5, *box.T)
+        if np.isnan(system.energies(corners)).any():
+            return None, "the energy is undefined on the boundary"
     if system.dim == 1:
         low, high = np.sign(system.forces(box.T)[:, 0])
         total = int(low - high) // 2 if abs(low * high) == 1 else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..dynamics.loop import rigid_modes
 from ..dynamics.results import Outcome
 from . import planner
 from .degree import expected_index_sum
@@ -86,7 +87,7 @@ def report(store: Store, queued: int) -> Report:
     failed = failed or ([] if points else searches[-1:])
     return Report(
         counts=tuple(np.bincount([point.index for point in points]).tolist()) if points else (),
-        degenerate=sum(_is_degenerate(store, point) for point in points),
+        degenerate=sum(point.zero_modes > rigid_modes(store.system, point.x) for point in points),
         outcomes=dict(Counter(str(search.outcome) for search in searches).most_common()),
         evaluations=sum(s.evaluations for s in searches) + store.state.screening_evaluations,
         screening=store.state.screening_evaluations,
@@ -96,12 +97,6 @@ def report(store: Store, queued: int) -> Report:
         index_sum=index_sum(store),
         advice=failed[0].advice if failed else "",
     )
-
-
-def _is_degenerate(store: Store, point: Point) -> bool:
-    """Whether it has zero modes beyond rigid motions."""
-    flat = getattr(store.system.symmetry, "flat_directions", lambda x: None)(point.x)
-    return point.zero_modes > (0 if flat is None else flat.shape[1])
 
 
 def index_sum(store: Store) -> IndexSum:

@@ -68,6 +68,16 @@ def read_constraints(
     return (*read, *filter(is_function, parts)) or None
 
 
+def constraints_text(constraints: Spheres | tuple[Any, ...] | None) -> str:
+    """What `read_constraints` gave, as one line for people."""
+    if not isinstance(constraints, tuple):
+        return "" if constraints is None else repr(constraints)
+    texts: list[str] = []
+    for part in constraints:
+        texts += part.texts if isinstance(part, Formula) else ["a Python function"]
+    return "; ".join(text if "=" in text else f"{text} = 0" for text in texts)
+
+
 def _flatten(value: Any) -> list[Any]:
     if isinstance(value, list | tuple):
         return [entry for part in value for entry in _flatten(part)]

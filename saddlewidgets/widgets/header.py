@@ -9,7 +9,8 @@ from .. import examples
 from ..dynamics.settings import Settings
 from ..files.landscape import Landscape
 from ..systems.arguments import suggestion
-from ..systems.formula import Formula, FormulaError
+from ..systems.formula import FormulaError
+from ..systems.reading import constraints_text
 from ..systems.system import System
 from .bundled import Bundled, static
 from .state import State
@@ -110,17 +111,8 @@ def _describe(system: System) -> dict[str, object]:
         "mathml": mathml if sum(map(len, mathml)) < _LONGEST_TYPESET else [],
         "variables": list(names),
         "bounds": "" if system.bounds is None or not names else _bounds_text(system),
-        "constraints": _constraints_text(system),
+        "constraints": constraints_text(system.constraints),
     }
-
-
-def _constraints_text(system: System) -> str:
-    if not isinstance(system.constraints, tuple):
-        return "" if system.constraints is None else repr(system.constraints)
-    texts: list[str] = []
-    for part in system.constraints:
-        texts += part.texts if isinstance(part, Formula) else ["a Python function"]
-    return "; ".join(text if "=" in text else f"{text} = 0" for text in texts)
 
 
 @cache
