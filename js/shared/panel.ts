@@ -47,7 +47,10 @@ export class Tip {
       const onLeft = x < frame.width / 2;
       this.element.style.left = onLeft ? `${x + 18}px` : "";
       this.element.style.right = onLeft ? "" : `${frame.width - x + 18}px`;
-      this.element.style.top = `${Math.min(y + 14, frame.height - 70)}px`;
+      // Towards the middle, and so clear of the notice at the panel's foot.
+      const onTop = y < frame.height / 2;
+      this.element.style.top = onTop ? `${y + 14}px` : "";
+      this.element.style.bottom = onTop ? "" : `${frame.height - y + 14}px`;
     }
     if (point === this.point) return;
     this.point = point;

@@ -108,6 +108,17 @@ def test_examples_show_fields_projections_and_states(lab):
     expect(explorer.root.get_by_alt_text("The state")).to_be_visible()
 
 
+def test_the_tip_keeps_clear_of_the_notice(lab):
+    explorer = lab.explore("sw.Landscape(sw.examples.butterfly()).start_from()")
+    lab.python("ex.state.notice = 'Nothing new was found. ' * 4")
+    minimum = lab.value("next(p.id for p in ex.landscape.points if p.index == 0)")
+    lab.page.mouse.move(*explorer.node_place(minimum))
+    tip = explorer.graph.get_by_role("tooltip")
+    expect(tip).to_be_visible()
+    box, notice = tip.bounding_box(), explorer.root.locator(".sw-notice").bounding_box()
+    assert box["y"] + box["height"] <= notice["y"]
+
+
 def test_selection_route_and_keyboard_in_the_graph(lab):
     explorer = lab.explore("sw.Landscape(sw.examples.muller_brown()).complete()")
     explorer.wait_until_done(5)
