@@ -312,6 +312,11 @@ class BaseLandscape(Inspection):
     def _note(self, action: str, /, *arguments: Any, **keywords: Any) -> None:
         self._store.state.journal.append(self._action(action, encode(*arguments, **keywords)))
 
+    def _undo_together(self, actions: int) -> None:
+        """Makes one step for `undo` of so many of the latest actions."""
+        for _ in range(min(actions, len(self._past)) - 1):
+            self._past.pop()
+
     def _remember(self, state: LandscapeState) -> None:
         self._past.append((self.system, state))
         self._undone.clear()

@@ -103,6 +103,7 @@ class Pathways(Tab):
             state.landscape.restart_from_saddle(
                 each.point_id, "modes", each.index, mode=each.mode, sign=each.sign, run=False
             )
+        state.landscape._undo_together(len(restarts))
         state.player.resume()
         if needs_flow:
             state.notice = "The method is now auto: only it follows the flow, as a route needs."

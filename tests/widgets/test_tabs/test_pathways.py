@@ -25,6 +25,9 @@ def test_without_a_route_it_offers_searches_that_find_one():
     assert "No route" in screen.text
     screen.use("Search for a route")
     assert "Barrier 106.035" in screen.text
+    screen.tab.state.undo()
+    assert "No route" in screen.text and not landscape.busy
+    assert (len(landscape.points), len(landscape.searches)) == (2, 2)
 
 
 def test_a_route_needs_the_flow_so_the_method_changes():
