@@ -27,18 +27,18 @@ COUNT_FRAMES = """async ([selector, attribute, seconds]) => {
     }
     return frames / seconds;
 }"""
-# From the click to the frame that shows the kernel's answer. Null if the run had already ended.
+# The clock at the click, and the time until the kernel's answer shows. Null if the run had ended.
 TIME_PAUSE = """async () => {
-    const [button, began] = [document.querySelector(".sw-run"), performance.now()];
+    const [button, began] = [document.querySelector(".sw-run"), Date.now()];
     if (button.value !== "pause") return null;
     button.click();
     while (button.value === "pause") await new Promise(requestAnimationFrame);
-    return performance.now() - began;
+    return [began, Date.now() - began];
 }"""
 TIME_PLAY = """
 import time
 marks = []
-ex.state.observe(lambda _: marks.append(time.perf_counter()), "playing")
+ex.state.observe(lambda _: marks.append(time.time()), "playing")
 """
 TIME_HEADLESS = """
 began = time.perf_counter()
@@ -71,18 +71,23 @@ def frames(lab: NotebookPage) -> None:
 
 def pause(lab: NotebookPage) -> None:
     for name, source in LONG_RUNS.items():
-        explorer, delays = lab.explore(source), []
+        explorer, clicks = lab.explore(source), []
         explorer.top_speed()
+        lab.python(TIME_PLAY)
         explorer.press("Find all")
         for attempt in range(12):
             expect(explorer.button("Pause")).to_be_visible()
             lab.page.wait_for_timeout(100 + 17 * attempt)
-            if (delay := lab.page.evaluate(TIME_PAUSE)) is None:
+            if (click := lab.page.evaluate(TIME_PAUSE)) is None:
                 break
-            delays.append(delay)
+            clicks.append(click)
             explorer.press("Run")
-        figure = f"median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms"
-        show(f"Pause at top speed: {name}", figure, "150 ms")
+        # Kernel and browser read the same clock, and every second mark is a stop.
+        stops = zip(lab.value("marks[1::2]"), clicks, strict=False)
+        stopped = [1000 * stop - clicked for stop, (clicked, _) in stops]
+        for what, delays in (("stops", stopped), ("shows", [shown for _, shown in clicks])):
+            figure = f"median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms"
+            show(f"Pause {what}: {name}", figure, "150 ms")
         lab.clear()
 
 
