@@ -3,12 +3,15 @@ import type { AnyModel } from "@anywidget/types";
 import { shape, watch } from "../shared/dom";
 
 type Pair = [number, number];
+type Look = [color: string, width: number];
 interface Arrows {
   tail: Pair;
   vectors: Pair[];
   /** Of the longest, in pixels. */
   length: number;
-  looks: [color: string, width: number][];
+  /** Pixels left free around the tail. */
+  gap?: number;
+  looks: Look[];
 }
 interface Pen {
   head?: { at: Pair; color: string } | null;
@@ -18,11 +21,13 @@ interface Pen {
 /** Arrows leave the marker at their tail in view. */
 const GAP = 6;
 
-function arrow([x, y]: Pair, [dx, dy]: Pair, [fill, width]: [string, number]): SVGElement {
+function arrow([x, y]: Pair, [dx, dy]: Pair, [fill, width]: Look, gap: number): SVGElement {
   const length = Math.hypot(dx, dy);
   const head = Math.min(6 + 1.5 * width, 0.6 * length);
   const [neck, shaft, barb] = [length - head, width / 2, Math.max(0.45 * head, width / 2)];
-  const side = [`${Math.min(GAP, neck)},${shaft}`, `${neck},${shaft}`, `${neck},${barb}`];
+  // An arrow that the projection has shortened keeps its shaft.
+  const start = neck > gap + GAP ? gap : Math.min(GAP, neck);
+  const side = [`${start},${shaft}`, `${neck},${shaft}`, `${neck},${barb}`];
   const otherSide = side.map((corner) => corner.replace(",", ",-")).reverse();
   const transform = `translate(${x} ${y}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
   const points = [...side, `${length},0`, ...otherSide].join(" ");
@@ -43,12 +48,12 @@ export function pen(model: AnyModel<any>, area: HTMLElement, signal: AbortSignal
     const place = ([x, y]: Pair) => along([x - left, y - top]);
     const near = (at: Pair) => place(at).every((pixels) => Math.abs(pixels) < 1e5);
     svg.replaceChildren();
-    for (const { tail, vectors, length, looks } of arrows.filter(({ tail }) => near(tail))) {
+    for (const { tail, vectors, length, looks, gap = GAP } of arrows.filter(({ tail }) => near(tail))) {
       const shafts = vectors.map(along);
       const scale = length / Math.max(...shafts.map((shaft) => Math.hypot(...shaft)));
       shafts.forEach(([dx, dy], row) => {
         if (!(Math.hypot(dx, dy) * scale > 3)) return;
-        svg.append(arrow(place(tail), [dx * scale, dy * scale], looks[row] ?? looks[0]));
+        svg.append(arrow(place(tail), [dx * scale, dy * scale], looks[row] ?? looks[0], gap));
       });
     }
     if (head && near(head.at)) {

@@ -143,7 +143,9 @@ class Extras:
         if not state.playing and state.selected_search is None:
             ways = in_plane(plane, point.x, perturbation_ways(state))
             if len(ways):
-                self.arrows = [arrows(plane.places[point.id], ways, 40, (color, 2.0))]
+                # They begin beyond the point's number, so as not to strike it out.
+                fan = arrows(plane.places[point.id], ways, 52, (color, 2.0))
+                self.arrows = [fan | {"gap": 25}]
                 self.legend.append(entry("perturbation", color, "arrow"))
 
 
