@@ -148,6 +148,7 @@ def speed(lab: NotebookPage) -> None:
 def drawing(lab: NotebookPage) -> None:
     lab.python("found = sw.Landscape(sw.examples.cubic(5)).start_from()")
     explorer = lab.explore()
+    lab.python("ex.graph.fold = False")
     began = time.perf_counter()
     lab.python("ex.landscape = found")
     explorer.wait_for_graph("cy.nodes().length === 243 && cy.edges().length === 810")
@@ -177,6 +178,7 @@ def resets(lab: NotebookPage) -> None:
 def large(lab: NotebookPage) -> None:
     lab.python("found = sw.Landscape(sw.examples.cubic(7)).start_from()")
     explorer = lab.explore()
+    lab.python("ex.graph.fold = False")
     for name, code, drawn in (
         ("first drawing", "ex.landscape = found", "cy.nodes().length >= 300"),
         ("filter by index", "ex.graph.indices = (5, None)", "cy.nodes().length === 99"),

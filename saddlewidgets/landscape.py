@@ -1,6 +1,5 @@
 """The public Landscape: it holds an exploration, and hands snapshots to files and figures."""
 
-from collections import deque
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -33,6 +32,7 @@ from .exploration.running import RunningSearch
 from .exploration.scheduler import Scheduler
 from .exploration.snapshot import Snapshot
 from .exploration.state import Action, Completion, LandscapeState
+from .exploration.undo import UndoHistory
 from .files.archive import write_archive
 from .files.autosave import Autosave
 from .files.disk import PathLike, as_path, write_atomically
@@ -42,8 +42,6 @@ from .files.opening import landscape_path
 from .files.summary import summary_html
 from .systems.refinement import cells_of, with_cells
 from .systems.system import System, as_system
-
-_MOST_UNDONE = 50
 
 
 class Landscape:
@@ -60,8 +58,7 @@ class Landscape:
         # Rises with every change, so that a view can tell whether it is up to date.
         self.revision = 0
         self._observers: list[Callable[[Any], None]] = []
-        self._past: deque[tuple[System, LandscapeState]] = deque(maxlen=_MOST_UNDONE)
-        self._undone: list[tuple[System, LandscapeState]] = []
+        self._history = UndoHistory()
         self._autosave: Autosave | None = None
         self._diagrams = Diagrams(self, self._changed)
         self._begin(system, settings)
@@ -182,7 +179,7 @@ class Landscape:
         action = self._scheduler.action("set_parameters", encode(dict(system.parameters)))
         exploration, change = continuation.follow(old, system)
         # A slider's many small moves are undone as one.
-        if before.journal[-1].name != "set_parameters" or not self._past:
+        if before.journal[-1].name != "set_parameters" or not self.can_undo:
             self._remember(before)
         return self._go_on_with(exploration, action, change, run)
 
@@ -420,18 +417,22 @@ class Landscape:
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._past)
+        return bool(self._history.past)
 
     @property
     def can_redo(self) -> bool:
-        return bool(self._undone)
+        return bool(self._history.undone)
 
     def undo(self) -> None:
         """Goes back to before the last call that changed the landscape. The settings stay."""
-        self._travel(self._past, self._undone, "undo")
+        self._travel("undo")
 
     def redo(self) -> None:
-        self._travel(self._undone, self._past, "redo")
+        self._travel("redo")
+
+    def undo_together(self, actions: int) -> None:
+        """Makes one step for `undo` of so many of the latest actions."""
+        self._history.merge_latest(actions)
 
     def observe(self, callback: Callable[[Any], None]) -> None:
         """Calls `callback(landscape)` whenever points, edges, searches or the system change."""
@@ -497,12 +498,9 @@ class Landscape:
         self._changed()
         return self
 
-    def _travel(self, source: Any, other: Any, name: str) -> None:
-        if not source:
-            raise ValueError(f"There is nothing to {name}.")
+    def _travel(self, way: Literal["undo", "redo"]) -> None:
         settings = self.settings
-        other.append((self.system, self._state))
-        self.restore(*source.pop())
+        self.restore(*self._history.travel(way, (self.system, self._state)))
         self.settings = settings
 
     def _changed(self) -> None:
@@ -517,14 +515,8 @@ class Landscape:
             self._scheduler.action(action, encode(*arguments, **keywords))
         )
 
-    def undo_together(self, actions: int) -> None:
-        """Makes one step for `undo` of so many of the latest actions."""
-        for _ in range(min(actions, len(self._past)) - 1):
-            self._past.pop()
-
     def _remember(self, state: LandscapeState) -> None:
-        self._past.append((self.system, state))
-        self._undone.clear()
+        self._history.remember((self.system, state))
 
     def _checkpoint(self, action: str, /, *arguments: Any, **keywords: Any) -> None:
         self._remember(self._state)

@@ -55,12 +55,8 @@ def text_table(landscape: Snapshot, points: Sequence[Point]) -> str:
     """Scripts read the table as numbers, so the points' kinds and caveats follow an empty line."""
     columns = [
         ["".join(letter if letter.isprintable() else " " for letter in cell) for cell in column]
-        for column in zip(*readable_rows(landscape, points), strict=True)
+        for column in zip(*readable_rows(landscape, points, ("kind", "caveat")), strict=True)
     ]
-    # A variable may be called "kind" too: ours is the last column of that name.
-    for name in ("kind", "caveat"):
-        if any(getattr(point, name) for point in points):
-            del columns[max(n for n, column in enumerate(columns) if column[0] == name)]
     widths = [max(map(len, column)) for column in columns]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
     ids: dict[str, list[str]] = {}

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -33,8 +33,13 @@ def csv_bytes(text: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def readable_rows(landscape: Snapshot, points: Sequence[Point]) -> list[list[str]]:
-    """A header, then a row for each of `points`: rounded, and without the empty columns."""
+def readable_rows(
+    landscape: Snapshot, points: Sequence[Point], without: Collection[str] = ()
+) -> list[list[str]]:
+    """A header, then a row for each of `points`: rounded, and without the empty columns.
+
+    `without` names further columns of words to leave out. It never means a variable.
+    """
     system = landscape.system
     columns = [("id", [str(p.id) for p in points]), ("index", [str(p.index) for p in points])]
     spans = _spans(landscape)
@@ -53,7 +58,9 @@ def readable_rows(landscape: Snapshot, points: Sequence[Point]) -> list[list[str
         "name": [writable(p.name) for p in points],
         "note": [writable(p.note) for p in points],
     }
-    columns += [(name, cells) for name, cells in optional.items() if any(cells)]
+    columns += [
+        (name, cells) for name, cells in optional.items() if any(cells) and name not in without
+    ]
     return [list(row) for row in zip(*([name, *cells] for name, cells in columns), strict=True)]
 
 
