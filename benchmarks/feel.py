@@ -55,7 +55,7 @@ def slowly(value):
 gradient, energy = lambda x: slowly(x**3 - x), lambda x: slowly((x**4 / 4 - x**2 / 2).sum())
 """
 LONG_RUNS = {
-    "cubic, n = 5": "sw.examples.cubic(5)",
+    "cubic, n = 7": "sw.examples.cubic(7)",
     "phase field, 64 x 64": "sw.examples.phase_field(0.01)",
     "LJ7, max_index = 3": "sw.examples.lennard_jones(7), settings=sw.Settings(max_index=3)",
 }
@@ -83,7 +83,8 @@ def pause(lab: NotebookPage) -> None:
         explorer, clicks = lab.explore(source), []
         explorer.top_speed()
         lab.python(TIME_PLAY)
-        explorer.press("Find all")
+        # With a proof, Find all ends too soon for a dozen clicks.
+        explorer.press("Run" if "cubic" in name else "Find all")
         for attempt in range(12):
             expect(explorer.button("Pause")).to_be_visible()
             lab.page.wait_for_timeout(100 + 17 * attempt)
