@@ -57,6 +57,17 @@ def test_a_click_starts_on_the_plane_through_the_selected_point():
     np.testing.assert_allclose(state.landscape.searches[searches].path[0], [0.2, 0.9, corner.x[2]])
 
 
+def test_only_marks_that_show_something_are_resized():
+    state = State(sw.Landscape(sw.System.from_energy("x^2 + y^2")).start_from())
+    marks = [mark for mark in Plot(state).children[0].marks if type(mark) is bqplot.Scatter]
+    before = [mark.default_size for mark in marks]
+    state.filled = "plot"
+    sizes = [(mark.default_size, old, len(mark.x)) for mark, old in zip(marks, before, strict=True)]
+    assert [each for each in sizes if each[0] != each[1]] == [(230, 115, 1)]
+    state.landscape = sw.Landscape(sw.examples.butterfly()).complete()
+    assert [mark.default_size for mark in marks if len(mark.x)] == [230] * 3
+
+
 def test_a_users_projection_is_checked_and_drawn():
     state = State(sw.Landscape(sw.examples.cubic(3)).start_from())
     plot = Plot(state)

@@ -80,6 +80,9 @@ class Canvas:
         rows = np.clip(rows, self.box[:, 0] - reach, self.box[:, 1] + reach)
         if color:
             look["colors"] = [color]
+        if not len(rows):
+            # bqplot answers a new size, even of an empty mark, by drawing every mark again.
+            look.pop("default_size", None)
         with mark.hold_sync():
             for name, values in zip("xy", rows.T, strict=True):
                 if not np.array_equal(getattr(mark, name), values, equal_nan=True):
