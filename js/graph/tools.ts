@@ -1,5 +1,5 @@
 import type { AnyModel } from "@anywidget/types";
-import { button, dropdown, offer, select } from "../shared/controls";
+import { button, dropdown, offerNews, select } from "../shared/controls";
 import { make, watch } from "../shared/dom";
 import { fillButtons } from "../shared/panel";
 
@@ -59,12 +59,12 @@ export function tools(model: AnyModel<any>, signal: AbortSignal): HTMLElement[] 
   watch(model, ["tools"], signal, () => {
     const { restarts, by_energy, has_energy, neighbourhood } = model.get("tools");
     const clicks = ["restarts", "selects"].map((verb) => [verb, `Click ${verb}`]);
-    offer(click, clicks, restarts ? "restarts" : "selects");
+    offerNews(click, clicks, restarts ? "restarts" : "selects");
     const heights = (has_energy ? ["index", "energy"] : ["index"]).map((name) => [name, name]);
-    offer(axis, heights, by_energy && has_energy ? "energy" : "index");
+    offerNews(axis, heights, by_energy && has_energy ? "energy" : "index");
     const reaches = [1, 2, 3].map((n) => [`${n}`, `within ${n} edge${n > 1 ? "s" : ""}`]);
-    offer(near, [["0", "all points"], ...reaches], `${neighbourhood ?? 0}`);
-    offer(fold, FOLDS, `${model.get("tools").fold}`);
+    offerNews(near, [["0", "all points"], ...reaches], `${neighbourhood ?? 0}`);
+    offerNews(fold, FOLDS, `${model.get("tools").fold}`);
     for (const part of foldRow) part.hidden = !model.get("tools").has_families;
   });
   return [click, menu.element, restore];

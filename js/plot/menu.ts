@@ -1,6 +1,6 @@
 // The plot's Draw menu: which paths, the phase portrait of a planar system, and the size.
 import type { AnyModel } from "@anywidget/types";
-import { button, dropdown, offer, select } from "../shared/controls";
+import { button, dropdown, isNews, offerNews, select } from "../shared/controls";
 import { make, watch } from "../shared/dom";
 import { fillButtons } from "../shared/panel";
 
@@ -34,9 +34,11 @@ export function drawMenu(model: AnyModel<any>, signal: AbortSignal): HTMLElement
   const menu = dropdown("Draw", "Choose what the plot draws, and its size", panel, signal);
   watch(model, ["tools"], signal, () => {
     const tools = model.get("tools");
-    offer(paths, PATHS, tools.paths);
+    offerNews(paths, PATHS, tools.paths);
     pathsRow.hidden = tools.shows_state;
-    SWITCHES.forEach(([name], row) => (boxes[row].checked = tools[name]));
+    SWITCHES.forEach(([name], row) => {
+      if (isNews(boxes[row], tools[name])) boxes[row].checked = tools[name];
+    });
     for (const control of [...switches, clear]) control.hidden = !tools.planar;
     clear.disabled = !tools.trajectories;
   });

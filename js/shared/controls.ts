@@ -34,6 +34,21 @@ export function offer(element: HTMLSelectElement, options: string[][], value: st
   element.value = value;
 }
 
+/**
+ * Whether the kernel now says something else of a control than it last did. An answer that is
+ * about another control must not undo a choice which the kernel has yet to see.
+ */
+export function isNews(control: HTMLElement, ...said: unknown[]): boolean {
+  const before = control.dataset.said;
+  control.dataset.said = JSON.stringify(said);
+  return control.dataset.said !== before;
+}
+
+/** `offer`, for a choice that the kernel never refuses. */
+export function offerNews(element: HTMLSelectElement, options: string[][], value: string): void {
+  if (isNews(element, options, value)) offer(element, options, value);
+}
+
 /** A button that opens `panel` below itself. Escape or a click elsewhere closes it. */
 export function dropdown(label: string, title: string, panel: HTMLElement, signal: AbortSignal) {
   const toggle = button(label, title, () => setOpen(Boolean(panel.hidden)));
