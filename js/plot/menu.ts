@@ -37,7 +37,7 @@ export function drawMenu(model: AnyModel<any>, signal: AbortSignal): HTMLElement
     offerNews(paths, PATHS, tools.paths);
     pathsRow.hidden = tools.shows_state;
     SWITCHES.forEach(([name], row) => {
-      if (isNews(boxes[row], tools[name])) boxes[row].checked = tools[name];
+      if (isNews(boxes[row], "said", tools[name])) boxes[row].checked = tools[name];
     });
     for (const control of [...switches, clear]) control.hidden = !tools.planar;
     clear.disabled = !tools.trajectories;

@@ -24,29 +24,27 @@ export function select(label: string, title: string, onchange: (value: string) =
   return element;
 }
 
+/** Whether `value` differs from the last one that this control was given under `name`. */
+export function isNews(control: HTMLElement, name: string, value: unknown): boolean {
+  const before = control.dataset[name];
+  control.dataset[name] = JSON.stringify(value);
+  return control.dataset[name] !== before;
+}
+
 /** Gives a select its [value, text] options and its value. Equal options are left alone. */
 export function offer(element: HTMLSelectElement, options: string[][], value: string): void {
-  const key = JSON.stringify(options);
-  if (element.dataset.options !== key) {
-    element.dataset.options = key;
+  if (isNews(element, "options", options)) {
     element.replaceChildren(...options.map(([own, text]) => new Option(text, own)));
   }
   element.value = value;
 }
 
 /**
- * Whether the kernel now says something else of a control than it last did. An answer that is
- * about another control must not undo a choice which the kernel has yet to see.
+ * `offer`, for a choice that the kernel never refuses. An answer that is about another control
+ * must not undo a choice which the kernel has yet to see.
  */
-export function isNews(control: HTMLElement, ...said: unknown[]): boolean {
-  const before = control.dataset.said;
-  control.dataset.said = JSON.stringify(said);
-  return control.dataset.said !== before;
-}
-
-/** `offer`, for a choice that the kernel never refuses. */
 export function offerNews(element: HTMLSelectElement, options: string[][], value: string): void {
-  if (isNews(element, options, value)) offer(element, options, value);
+  if (isNews(element, "said", [options, value])) offer(element, options, value);
 }
 
 /** A button that opens `panel` below itself. Escape or a click elsewhere closes it. */
